@@ -1,0 +1,363 @@
+!> The quadratic minimax problem
+!>
+!>     minimise max_i (f_i + g_i.h) + h.B h / 2   subject to   c_k + a_k.h = 0 or >= 0,
+!>
+!> by a dual active-set method after Goldfarb and Idnani (1983). It adds the most violated row
+!> at each step, so its work hardly depends on how many rows there are, and it takes dependent
+!> rows. B enters through `set%q`, with Q Q^T = B^-1. A solve starts from the last one's members.
+!>
+!> A constraint that conflicts with the active ones is left violated: a caller who does not know
+!> that the constraints are consistent must test the answer.
+module minimax_qp_mod
+  use active_set_mod, only: active_set
+  use dense_mod, only: dot, length, multiply, multiply_transposed
+  use kinds_mod, only: wp, big, eps, one, zero
+  implicit none (type, external)
+  private
+
+  !> A normal is dependent if less than this fraction of it lies outside the active ones.
+  real(wp), parameter :: dependence = 1.0e-13_wp
+
+  type, public :: minimax_qp
+    type(active_set) :: set
+    !> The first `equalities` constraints are equalities.
+    integer :: equalities = 0
+    !> The solution, and its coordinates in the columns of Q: h = Q z, h.B h = z.z.
+    real(wp), allocatable :: h(:), z(:)
+    !> The members' multipliers: not negative, equalities aside.
+    real(wp), allocatable :: u(:)
+    !> Violations up to these sizes are rounding errors in the data.
+    real(wp) :: function_noise = zero
+    real(wp), allocatable :: constraint_noise(:)
+    real(wp), private :: pull = zero
+    integer, private :: listed = 0
+    integer, allocatable, private :: shortlist(:)
+    logical, allocatable, private :: passed_over(:)
+    real(wp), allocatable, private :: work(:)
+  contains
+    procedure :: create, solve, leader_weight, combine
+    procedure, private :: warm_start, solve_on_members, refine, enter, remove
+    procedure, private :: worst_constraint, worst_function
+  end type minimax_qp
+
+contains
+
+  pure subroutine create(self, n, functions, constraints, equalities, stat)
+    class(minimax_qp), intent(inout) :: self
+    integer, intent(in) :: n, functions, constraints, equalities
+    integer, intent(out) :: stat
+
+    self%equalities = equalities
+    call self%set%create(n, stat)
+    if (stat /= 0) return
+    allocate (self%h(n), self%z(n), self%u(n), self%constraint_noise(constraints), &
+              self%shortlist(min(functions, 4 * n + 64)), self%passed_over(constraints), &
+              self%work(max(functions, constraints)), stat=stat)
+    if (stat == 0) self%constraint_noise = zero
+  end subroutine create
+
+  pure subroutine solve(self, f, g, c, a)
+    class(minimax_qp), intent(inout) :: self
+    real(wp), contiguous, intent(in) :: f(:), g(:, :), c(:), a(:, :)
+    real(wp) :: violation
+    integer :: step, member
+    logical :: entered
+
+    call self%warm_start(f, g, c, a)
+    self%passed_over = .false.
+    self%listed = 0
+    do step = 1, 200 + 50 * self%set%n
+      call self%worst_constraint(c, a, member, violation)
+      if (member == 0) call self%worst_function(f, g, member, violation)
+      if (member == 0) exit
+      call self%enter(member, violation, g, a, entered)
+      ! Solving afresh, not moving h, keeps the errors of a long way round out of the answer.
+      call self%solve_on_members(f, g, c)
+      if (entered) cycle
+      if (member > 0) exit
+      self%passed_over(-member) = .true.
+    end do
+    call self%refine(f, g, c, a)
+  end subroutine solve
+
+  !> The functions' multipliers add up to 1.
+  pure real(wp) function leader_weight(self)
+    class(minimax_qp), intent(in) :: self
+
+    associate (count => self%set%count)
+      leader_weight = one - sum(self%u(:count), mask=self%set%member(:count) > 0)
+    end associate
+  end function leader_weight
+
+  !> Combine the gradients g and a with the solution's multipliers. `objective` is the functions'
+  !> part of the Lagrangian's gradient and `constraints` the rest, which is subtracted from it.
+  !> The `sizes` add up magnitudes instead, and so show how much has cancelled.
+  pure subroutine combine(self, g, a, objective, constraints, objective_sizes, constraint_sizes)
+    class(minimax_qp), intent(in) :: self
+    real(wp), contiguous, intent(in) :: g(:, :), a(:, :)
+    real(wp), contiguous, intent(out) :: objective(:), constraints(:)
+    real(wp), contiguous, intent(out) :: objective_sizes(:), constraint_sizes(:)
+    integer :: k, member
+
+    objective = self%leader_weight() * g(:, self%set%leader)
+    objective_sizes = abs(objective)
+    constraints = zero
+    constraint_sizes = zero
+    do k = 1, self%set%count
+      member = self%set%member(k)
+      if (member > 0) then
+        objective = objective + self%u(k) * g(:, member)
+        objective_sizes = objective_sizes + abs(self%u(k) * g(:, member))
+      else
+        constraints = constraints + self%u(k) * a(:, -member)
+        constraint_sizes = constraint_sizes + abs(self%u(k) * a(:, -member))
+      end if
+    end do
+  end subroutine combine
+
+  !> Factorise the equalities and the previous members, then drop those that pull the wrong way.
+  pure subroutine warm_start(self, f, g, c, a)
+    class(minimax_qp), intent(inout) :: self
+    real(wp), contiguous, intent(in) :: f(:), g(:, :), c(:), a(:, :)
+    real(wp) :: v(self%set%n), w(self%set%n), lowest
+    integer :: previous(self%set%n), kept, k, member, position, step
+
+    associate (set => self%set)
+      kept = set%count
+      previous(:kept) = set%member(:kept)
+      if (.not. any(previous(:kept) > 0)) set%leader = max(1, maxloc(f, dim=1))
+      set%count = 0
+      do k = 1, self%equalities + kept
+        member = -k
+        if (k > self%equalities) then
+          member = previous(k - self%equalities)
+          if (is_equality(self, member)) cycle
+        end if
+        call set%normal(member, g, a, v)
+        call set%transform(v, w)
+        ! A nearly dependent guess would only send h far away.
+        if (set%is_dependent(w, merge(10 * dependence, 1.0e-10_wp, k <= self%equalities))) cycle
+        call set%add(member, w)
+      end do
+      do step = 0, set%n
+        call self%solve_on_members(f, g, c)
+        lowest = min(self%leader_weight(), zero)
+        position = 0
+        do k = 1, set%count
+          if (self%u(k) < lowest .and. .not. is_equality(self, set%member(k))) then
+            lowest = self%u(k)
+            position = k
+          end if
+        end do
+        if (.not. lowest < zero) exit
+        call self%remove(position)
+      end do
+    end associate
+  end subroutine warm_start
+
+  !> The minimiser and the multipliers with every member held as an equality.
+  pure subroutine solve_on_members(self, f, g, c)
+    class(minimax_qp), intent(inout) :: self
+    real(wp), contiguous, intent(in) :: f(:), g(:, :), c(:)
+    real(wp) :: w(self%set%n)
+    integer :: k
+
+    associate (set => self%set, n => self%set%n, z => self%z)
+      call set%transform(g(:, set%leader), w)
+      self%pull = length(w)
+      do k = 1, set%count
+        z(k) = (set%shortfall(set%member(k), f, c) - dot(k - 1, set%r(:, k), z)) / set%r(k, k)
+      end do
+      z(set%count + 1:) = -w(set%count + 1:)
+      call multiply(n, n, set%q, z, self%h)
+      w = w + z
+      call set%coefficients(w, self%u)
+    end associate
+  end subroutine solve_on_members
+
+  !> One step of iterative refinement: an ill-conditioned metric must not cost feasibility.
+  pure subroutine refine(self, f, g, c, a)
+    class(minimax_qp), intent(inout) :: self
+    real(wp), contiguous, intent(in) :: f(:), g(:, :), c(:), a(:, :)
+    real(wp) :: v(self%set%n), change(self%set%n)
+    integer :: k
+
+    associate (set => self%set, n => self%set%n, count => self%set%count)
+      do k = 1, count
+        call set%normal(set%member(k), g, a, v)
+        change(k) = (set%shortfall(set%member(k), f, c) - dot(n, v, self%h) &
+                     - dot(k - 1, set%r(:, k), change)) / set%r(k, k)
+        if (.not. is_equality(self, set%member(k))) self%u(k) = max(self%u(k), zero)
+      end do
+      call multiply(n, count, set%q, change, v)
+      self%h = self%h + v
+      self%z(:count) = self%z(:count) + change(:count)
+    end associate
+  end subroutine refine
+
+  !> Raise a violated row's multiplier until the row holds, dropping the members whose own
+  !> multipliers reach zero on the way.
+  pure subroutine enter(self, member, violation, g, a, entered)
+    class(minimax_qp), intent(inout) :: self
+    integer, intent(in) :: member
+    real(wp), intent(inout) :: violation
+    real(wp), contiguous, intent(in) :: g(:, :), a(:, :)
+    logical, intent(out) :: entered
+    real(wp) :: v(self%set%n), w(self%set%n), rate(self%set%n)
+    real(wp) :: outside, own_weight, leader_rate, step, full_step, significant
+    integer :: attempt, k, position
+
+    entered = .false.
+    own_weight = zero
+    associate (set => self%set, n => self%set%n, u => self%u)
+      do attempt = 0, n + 1
+        call set%normal(member, g, a, v)
+        call set%transform(v, w)
+        outside = zero
+        if (.not. set%is_dependent(w, dependence)) outside = length(w(set%count + 1:))
+        if (attempt == 0) then
+          if (.not. violation > 8 * eps * (sum(abs(v * self%h)) + outside * self%pull)) return
+        end if
+        call set%coefficients(w, rate)
+
+        step = big
+        position = -1
+        significant = dependence * length(w)
+        leader_rate = merge(one, zero, member > 0)
+        do k = 1, set%count
+          if (set%member(k) > 0) leader_rate = leader_rate - rate(k)
+          if (.not. rate(k) > zero .or. is_equality(self, set%member(k))) cycle
+          if (max(u(k), zero) >= step * rate(k)) cycle
+          if (rate(k) * length(set%r(:k, k)) <= significant) cycle
+          step = max(u(k), zero) / rate(k)
+          position = k
+        end do
+        if (leader_rate > 100 * dependence) then
+          full_step = max(self%leader_weight() - own_weight, zero) / leader_rate
+          if (full_step < step) then
+            step = full_step
+            position = 0
+          end if
+        end if
+
+        if (outside > zero) then
+          full_step = violation / outside / outside
+          if (full_step <= step) then
+            call set%add(member, w)
+            entered = .true.
+            return
+          end if
+        end if
+        if (position < 0) return
+
+        u(:set%count) = u(:set%count) - step * rate(:set%count)
+        violation = violation - step * outside * outside
+        if (member > 0) own_weight = own_weight + step
+        self%passed_over = .false.
+        if (position == 0 .and. .not. any(set%member(:set%count) > 0)) then
+          set%leader = member
+          entered = .true.
+          return
+        end if
+        call self%remove(position)
+      end do
+    end associate
+  end subroutine enter
+
+  !> Drop the member at a position, or the leader for position 0.
+  pure subroutine remove(self, position)
+    class(minimax_qp), intent(inout) :: self
+    integer, intent(in) :: position
+    integer :: vacated, k
+
+    vacated = position
+    if (position == 0) then
+      call self%set%drop_leader(vacated)
+    else
+      call self%set%drop(position)
+    end if
+    if (vacated == 0) return
+    do k = vacated, self%set%count
+      self%u(k) = self%u(k + 1)
+    end do
+  end subroutine remove
+
+  pure subroutine worst_constraint(self, c, a, member, violation)
+    class(minimax_qp), intent(inout) :: self
+    real(wp), contiguous, intent(in) :: c(:), a(:, :)
+    integer, intent(out) :: member
+    real(wp), intent(out) :: violation
+    integer :: k
+
+    member = 0
+    violation = zero
+    if (size(c) == self%equalities) return
+    call multiply_transposed(self%set%n, size(c), a, self%h, self%work)
+    do k = 1, self%set%count
+      if (self%set%member(k) < 0) self%work(-self%set%member(k)) = big
+    end do
+    do k = self%equalities + 1, size(c)
+      if (-(c(k) + self%work(k)) > max(violation, self%constraint_noise(k))) then
+        if (self%passed_over(k)) cycle
+        violation = -(c(k) + self%work(k))
+        member = -k
+      end if
+    end do
+  end subroutine worst_constraint
+
+  !> Search the shortlist, and all functions only when that has no violated one left. The list
+  !> holds the worst of each block of functions: on a fine grid the worst overall are neighbours,
+  !> and one of them would serve for all.
+  pure subroutine worst_function(self, f, g, member, violation)
+    class(minimax_qp), intent(inout) :: self
+    real(wp), contiguous, intent(in) :: f(:), g(:, :)
+    integer, intent(out) :: member
+    real(wp), intent(out) :: violation
+    real(wp) :: level, excess
+    integer :: pass, k, i, first, width
+
+    associate (set => self%set, n => self%set%n, m => size(f), work => self%work)
+      level = dot(n, g(:, set%leader), self%h)
+      member = 0
+      violation = self%function_noise
+      do pass = 1, 2
+        do k = 1, self%listed
+          i = self%shortlist(k)
+          excess = (f(i) - f(set%leader)) + (dot(n, g(:, i), self%h) - level)
+          if (excess > violation) then
+            if (any(set%member(:set%count) == i)) cycle
+            violation = excess
+            member = i
+          end if
+        end do
+        if (member /= 0 .or. pass == 2 .or. self%listed == m) return
+
+        self%listed = 0
+        width = (m - 1) / size(self%shortlist) + 1
+        if (width > 1) then
+          call multiply_transposed(n, m, g, self%h, work)
+          work(:m) = (f - f(set%leader)) + (work(:m) - level)
+          do k = 1, set%count
+            if (set%member(k) > 0) work(set%member(k)) = zero
+          end do
+        end if
+        do first = 1, m, width
+          i = first
+          if (width > 1) then
+            i = first - 1 + max(1, maxloc(work(first:min(m, first + width - 1)), dim=1))
+            if (.not. work(i) > violation) cycle
+          end if
+          self%listed = self%listed + 1
+          self%shortlist(self%listed) = i
+        end do
+      end do
+    end associate
+  end subroutine worst_function
+
+  pure logical function is_equality(qp, member)
+    type(minimax_qp), intent(in) :: qp
+    integer, intent(in) :: member
+
+    is_equality = member < 0 .and. -member <= qp%equalities
+  end function is_equality
+end module minimax_qp_mod

@@ -1,0 +1,34 @@
+project(
+  'pyoptlegacy', 'c', 'cython', 'fortran',
+  version: '0.1.0',
+  meson_version: '>=1.3',
+  default_options: ['buildtype=release', 'fortran_std=f2018'],
+)
+
+py = import('python').find_installation(pure: false)
+fortran = meson.get_compiler('fortran')
+
+# No fused multiply-add and no fast-math, so that a solver takes the same path on every processor.
+# -frecursive keeps local arrays out of static memory, for threads and nested solves.
+add_project_arguments(
+  fortran.get_supported_arguments('-Wall', '-Wextra', '-frecursive', '-ffp-contract=off'),
+  language: 'fortran',
+)
+add_project_arguments(
+  meson.get_compiler('c').get_supported_arguments('-ffp-contract=off'),
+  '-DNPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION',
+  language: 'c',
+)
+add_project_arguments(
+  '-Xboundscheck=False', '-Xwraparound=False', '-Xcdivision=True', language: 'cython',
+)
+
+subdir('fortran')
+subdir('pyoptlegacy/_shims')
+
+install_subdir(
+  'pyoptlegacy',
+  install_dir: py.get_install_dir(),
+  install_tag: 'python-runtime',
+  exclude_directories: ['_shims'],
+)
