@@ -2,7 +2,7 @@ project(
   'pyoptlegacy', 'c', 'cython', 'fortran',
   version: '0.1.0',
   meson_version: '>=1.3',
-  default_options: ['buildtype=release', 'fortran_std=f2018'],
+  default_options: ['buildtype=release', 'warning_level=2', 'fortran_std=f2018'],
 )
 
 py = import('python').find_installation(pure: false)
@@ -11,7 +11,7 @@ fortran = meson.get_compiler('fortran')
 # No fused multiply-add and no fast-math, so that a solver takes the same path on every processor.
 # -frecursive keeps local arrays out of static memory, for threads and nested solves.
 add_project_arguments(
-  fortran.get_supported_arguments('-Wall', '-Wextra', '-frecursive', '-ffp-contract=off'),
+  fortran.get_supported_arguments('-frecursive', '-ffp-contract=off'),
   language: 'fortran',
 )
 add_project_arguments(

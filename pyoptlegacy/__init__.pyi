@@ -14,9 +14,10 @@ from .methods.facade import minimize as minimize
 from .methods.facade import solve as solve
 from .model.certificate import Certificate as Certificate
 from .model.certificate import certify as certify
-from .model.constraints import SemiInfiniteConstraint as SemiInfiniteConstraint
+from .model.compiled import Compiled as Compiled
 from .model.derivative_check import DerivativeCheck as DerivativeCheck
 from .model.derivative_check import check_derivatives as check_derivatives
+from .model.interval import SemiInfiniteConstraint as SemiInfiniteConstraint
 from .model.problem import MinimaxProblem as MinimaxProblem
 from .model.problem import Problem as Problem
 from .model.result import Result as Result

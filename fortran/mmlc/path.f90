@@ -86,7 +86,8 @@ contains
       call multiply(n, n - set%count, set%q(:, set%count + 1:), w(set%count + 1:), d)
       d = d / length(d)
       call nearest_constraint(limits%a, model%c, d, model%skip_constraint, step, member)
-      call nearest_function(at%g, model%f, set%leader, d, model%skip_function, function_step, caught)
+      call nearest_function(at%g, model%f, set%leader, d, model%skip_function, function_step, &
+                            caught)
       member = -member
       if (function_step < step) then
         step = function_step
@@ -164,7 +165,8 @@ contains
     row = 0
     fall = dot(size(d), g(:, leader), d)
     do i = 1, size(f)
-      if (.not. skip(i)) call shorten(f(leader) - f(i), dot(size(d), g(:, i), d) - fall, i, step, row)
+      if (skip(i)) cycle
+      call shorten(f(leader) - f(i), dot(size(d), g(:, i), d) - fall, i, step, row)
     end do
   end subroutine nearest_function
 

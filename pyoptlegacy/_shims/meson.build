@@ -3,17 +3,14 @@ numpy_include = run_command(
 ).stdout().strip()
 numpy = declare_dependency(compile_args: ['-I' + numpy_include])
 
-py.extension_module(
-  'bridge', 'bridge.pyx', dependencies: numpy, install: true, subdir: 'pyoptlegacy/_shims',
-)
-py.install_sources('__init__.py', 'bridge.pyi', subdir: 'pyoptlegacy/_shims')
+py.install_sources('__init__.py', subdir: 'pyoptlegacy/_shims')
 
-foreach name, core : cores
+foreach name, core : {'bridge': [], 'function': [], 'evaluator': []} + cores
   py.extension_module(
     name, name + '.pyx',
     dependencies: numpy,
     link_with: core,
-    link_language: 'fortran',
+    link_language: name in cores ? 'fortran' : 'c',
     install: true,
     subdir: 'pyoptlegacy/_shims',
   )

@@ -1,0 +1,64 @@
+"""The certificate's kernel, fortran/common/optimality.f90."""
+
+cimport numpy as cnp
+from libc.math cimport INFINITY, NAN, fabs
+
+from .bridge cimport doubles, numbers, user_routine, zeros
+from .evaluator cimport Evaluator
+
+cnp.import_array()
+
+cdef extern void pyoptlegacy_check_optimality(
+    user_routine* user, int n, int m, int p, const double* x, const double* typical,
+    const double* lower, const double* upper, double tol, double roundoff, double* f,
+    double* rows, double* weights, double* multipliers, double* measures, int* status,
+) noexcept nogil
+
+
+def check(Evaluator evaluator, point, typical_sizes, lower_limits, upper_limits, double tol):
+    """The status, three measures, objective values, rows, weights, multipliers and active set."""
+    cdef int n = evaluator.n, m = evaluator.m, p = evaluator.p, status, j
+    cdef double roundoff = evaluator.roundoff()
+    cdef double[3] measures = [INFINITY, INFINITY, INFINITY]
+    held = (
+        doubles(point, n), doubles(typical_sizes, n), doubles(lower_limits, p + n),
+        doubles(upper_limits, p + n), zeros(m), zeros(p + n), zeros(m), zeros(p + n),
+    )
+    cdef double* a[8]
+    for j in range(8):
+        a[j] = numbers(held[j])
+    for j in range(m):
+        a[4][j] = NAN
+    with nogil:
+        pyoptlegacy_check_optimality(
+            &evaluator.user, n, m, p, a[0], a[1], a[2], a[3], tol, roundoff,
+            a[4], a[5], a[6], a[7], measures, &status,
+        )
+    evaluator.finish(status)
+    top, active = top_and_active(evaluator, a[0], a[1], a[4], a[6], tol)
+    return status, measures[0], measures[1], measures[2], top, active, *held[4:]
+
+
+cdef tuple top_and_active(
+    Evaluator evaluator, const double* x, const double* typical, const double* f,
+    const double* weights, double tol,
+):
+    """The largest value, and the functions that a move of relative size tol could raise to it."""
+    cdef Py_ssize_t i, j, leader = 0, size = evaluator.objective.size, n = evaluator.n
+    cdef double slope = 0, lowest
+    cdef cnp.npy_intp count = 0
+    for i in range(evaluator.m):
+        if f[i] > f[leader] or f[i] != f[i]:
+            leader = i
+    cdef const double* gradient = evaluator.objective.slope.out + leader % size * n
+    for j in range(n):
+        slope = max(slope, fabs(gradient[j]) * max(fabs(x[j]), typical[j]))
+    lowest = f[leader] - tol * max(min(slope, fabs(f[leader])), 0.1 * slope)
+    cdef Py_ssize_t mirror = evaluator.m - size
+    cdef cnp.npy_intp room = size
+    cdef cnp.ndarray active = cnp.PyArray_EMPTY(1, &room, cnp.NPY_INTP, 0)
+    for i in range(size):
+        if max(f[i], f[i + mirror]) >= lowest or weights[i] + weights[i + mirror] > tol:
+            (<cnp.npy_intp*>cnp.PyArray_DATA(active))[count] = i
+            count += 1
+    return f[leader], active[:count]

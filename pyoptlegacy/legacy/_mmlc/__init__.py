@@ -1,0 +1,1 @@
+"""MMLC (Bandler and Zuberek, 1982)."""

@@ -1,0 +1,43 @@
+"""The message of a result: what happened, and what to try."""
+
+import numpy as np
+
+from ..model.certificate import Inspection
+from ..model.status import Status
+from .method import Run
+
+_MESSAGES = {
+    Status.CONVERGED: "The point is feasible and meets the first-order conditions.",
+    Status.MAX_ITERATIONS: "The iteration limit (maxiter) was reached.",
+    Status.MAX_EVALUATIONS: "The evaluation limit (maxfev) was reached.",
+    Status.INFEASIBLE: "The problem seems infeasible: x is the least-violating point found.",
+    Status.UNBOUNDED: "The problem seems unbounded: the objective keeps falling as x grows.",
+    Status.STALLED: "The method stalled at a point that is not certified.",
+    Status.NON_FINITE: "A function or derivative is not finite (NaN or infinity) at x.",
+    Status.STOPPED: "The callback stopped the run.",
+}
+_NAMED = 8
+
+
+def describe(run: Run, status: Status, inspection: Inspection, remark: str) -> str:
+    if status is Status.CONVERGED:
+        return _MESSAGES[status]
+    parts = [_MESSAGES[status], remark]
+    if status in (Status.INFEASIBLE, Status.STALLED) and not inspection.certificate.feasible:
+        parts.append(_violated(run, inspection))
+    if status is Status.STALLED:
+        if any(function.jac is not None for function in (run.objective, *run.nonlinear)):
+            parts.append("A wrong derivative is a common cause: try check_derivatives(problem).")
+        parts.append("If the functions are noisy or not smooth, try a larger tol.")
+    return " ".join(filter(None, parts))
+
+
+def _violated(run: Run, inspection: Inspection) -> str:
+    if not inspection.rows.size:
+        return ""
+    violations = run.violations(inspection.rows)
+    names = run.row_names(np.flatnonzero(violations > 1e-9 * violations.max()))
+    if not names:
+        return ""
+    rest = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return f"Violated, by up to {violations.max():.3g}: {', '.join(names[:_NAMED])}{rest}."

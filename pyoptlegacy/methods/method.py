@@ -1,0 +1,75 @@
+"""What a method is, and what it is given and returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.evaluation import Evaluation
+from ..model.inputs import Array
+from ..model.problem import MinimaxProblem, Problem
+
+MINIMAX = "a minimax objective"
+NONLINEAR = "nonlinear constraints"
+EQUALITY = "equality constraints"
+INTERVAL = "functions over an interval"
+"""Every method takes a plain objective, bounds and linear inequalities. These are the rest."""
+
+
+def features(problem: Problem) -> set[str]:
+    found = {MINIMAX} if isinstance(problem, MinimaxProblem) else set()
+    if problem._nonlinear:
+        found.add(NONLINEAR)
+    if problem._intervals or problem.over:
+        found.add(INTERVAL)
+    for rows in (*problem._linear, *problem._nonlinear):
+        if np.count_nonzero(rows.lower == rows.upper):
+            found.add(EQUALITY)
+    return found
+
+
+class Option(NamedTuple):
+    """A default, and a check from `model.inputs` for any other value."""
+
+    default: Any
+    check: Callable[[str, Any], Any]
+
+
+class Run(Evaluation):
+    """An evaluation with the settings of a solve. `x0` lies within the bounds.
+
+    Evaluations and `iterate` raise `Stop` when a budget is spent or the user asks for an end.
+    """
+
+    options: dict[str, Any]
+    """The method's own options, checked and with their defaults."""
+    tol: float
+    """The tolerance of the certificate that the answer must pass."""
+    aim: float
+    """The relative accuracy to work to, which is tighter than `tol`."""
+    restarts = 0
+    """How often the method has been started again, from an `x0` that failed the certificate."""
+
+
+class Outcome(NamedTuple):
+    """A method's best point and its `Status`. The certificate has the last word on success."""
+
+    x: Array
+    status: int
+    remark: str = ""
+    """A sentence for the message, if the run fails."""
+    extras: Mapping[str, Any] | None = None
+    """Further fields of the result."""
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    solve: Callable[[Run], Outcome]
+    takes: frozenset[str]
+    options: Mapping[str, Option] = field(default_factory=dict)
+    maxiter: Callable[[int], int] = lambda n: 1000 + 20 * n
+    """The default iteration limit for n variables."""
+    restarts: int = 2
+    """How often to start again from an answer that fails the certificate."""

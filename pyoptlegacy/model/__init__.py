@@ -1,0 +1,1 @@
+"""What all methods share: problems, evaluation, results and the certificate."""

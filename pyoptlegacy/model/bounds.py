@@ -1,0 +1,54 @@
+"""Bounds on the variables and limits on constraint rows."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds
+
+from . import inputs
+from .inputs import Array
+
+
+def read_bounds(bounds: Any, n: int) -> tuple[Array, Array]:
+    """The lower and upper bounds, from pairs with None for no limit, or from a `Bounds`."""
+    if isinstance(bounds, Bounds):
+        return read_limits("bounds", bounds.lb, bounds.ub, n)
+    try:
+        pairs = [(low, high) for low, high in getattr(bounds, "values", bounds)]
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"bounds must be a Bounds or {n} pairs (lower, upper), shape ({n}, 2), got {bounds!r}"
+        ) from None
+    if not pairs:
+        pairs = [(None, None)]
+    if len(pairs) not in (1, n):
+        raise ValueError(f"bounds must have shape ({n}, 2), got shape ({len(pairs)}, 2)")
+    lower = [-np.inf if low is None else low for low, _ in pairs]
+    upper = [np.inf if high is None else high for _, high in pairs]
+    return read_limits("bounds", lower, upper, n)
+
+
+def read_limits(name: str, lb: Any, ub: Any, size: int | None = None) -> tuple[Array, Array]:
+    """Two vectors of one length, `size` if it is given, that leave room between them."""
+    lower = inputs.real_array(f"the lower limits of {name}", lb).ravel()
+    upper = inputs.real_array(f"the upper limits of {name}", ub).ravel()
+    if size is None:
+        size = upper.size if lower.size == 1 else lower.size
+    lower, upper = spread(name, lower, size), spread(name, upper, size)
+    sound = (lower <= upper) & (lower < np.inf) & (upper > -np.inf)
+    if np.count_nonzero(sound) < size:
+        k = int(np.argmin(sound))
+        raise ValueError(
+            f"{name} must have lower <= upper and leave a finite value between them, "
+            f"but entry {k} is ({lower[k]}, {upper[k]})"
+        )
+    return lower, upper
+
+
+def spread(name: str, limits: Array, size: int) -> Array:
+    """One limit for each of `size` rows."""
+    if limits.size == size:
+        return limits
+    if limits.size != 1:
+        raise ValueError(f"the limits of {name} must have shape ({size},), got ({limits.size},)")
+    return limits.repeat(size)

@@ -1,0 +1,96 @@
+"""A user's derivatives against finite differences."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._shims.function import Function
+from . import inputs
+from .differences import Differences
+from .evaluation import Evaluation
+from .inputs import Array
+from .problem import Problem, require_problem
+from .text import Table
+
+
+class WrongEntry(NamedTuple):
+    """The derivative of value `function` of `source` by x[`variable`]."""
+
+    source: str
+    function: int
+    variable: int
+    given: float
+    estimate: float
+
+
+@dataclass
+class DerivativeCheck:
+    """`wrong` lists the entries that differences contradict, out of `checked` in all."""
+
+    wrong: list[WrongEntry]
+    checked: int
+
+    @property
+    def ok(self) -> bool:
+        return not self.wrong
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        if not self.checked:
+            return "The problem supplies no derivatives."
+        if self.ok:
+            return f"All {self.checked} derivatives agree with differences."
+        table = Table(WrongEntry._fields, self.wrong[:50])
+        return f"{len(self.wrong)} of {self.checked} derivatives are wrong:\n{table}"
+
+
+def check_derivatives(problem: Problem, x: ArrayLike | None = None) -> DerivativeCheck:
+    """Compare every supplied derivative with differences, at x or else at the start.
+
+    A point outside the bounds is moved on to them.
+    """
+    evaluation = Evaluation(require_problem(problem))
+    point = evaluation.x0 if x is None else inputs.vector("x", x, evaluation.n)
+    point = np.clip(point, evaluation.lower, evaluation.upper)
+    check = DerivativeCheck([], 0)
+    for function in (evaluation.objective, *evaluation.nonlinear):
+        if function.jac is not None:
+            check.wrong += _wrong_entries(function, evaluation.differences(), point)
+            check.checked += function.size * evaluation.n
+    return check
+
+
+def _wrong_entries(function: Function, differences: Differences, x: Array) -> list[WrongEntry]:
+    f = function.values(x)
+    if not np.isfinite(f).all():
+        raise ValueError(f"{function.name} is not finite at x, so it has no derivatives to check")
+    given = function.jacobian(x)
+    columns = np.flatnonzero(differences.lower < differences.upper)
+    differences.sharpen()
+    sizes = np.maximum(np.abs(x), differences.typical)
+    steps = function.roundoff ** (1 / 3) * sizes
+    shown = given[:, columns]
+    wrong = np.ones(shown.shape, dtype=bool)
+    estimate, least_doubt = np.full(shown.shape, np.nan), np.full(shown.shape, np.inf)
+    # No one step suits every entry. Each is judged at the step where two estimates agree best.
+    for scale in (steps, steps / 100, steps * 100, np.maximum(steps, steps / sizes)):
+        near, far = (differences.estimate(function, x, f, columns, k * scale).T for k in (1, 3))
+        with np.errstate(all="ignore"):
+            magnitude = np.abs(f) + np.nansum(np.abs(near * x[columns]), axis=1)
+            room = np.minimum(scale, differences.upper - differences.lower)[columns]
+            doubt = np.abs(near - far) + 20 * function.roundoff * magnitude[:, None] / room
+            better = doubt < least_doubt
+            estimate[better], least_doubt[better] = near[better], doubt[better]
+            wrong = ~(np.abs(shown - estimate) <= 1e-6 * np.abs(estimate) + 2 * least_doubt)
+        if not wrong.any():
+            break
+    return [
+        WrongEntry(
+            function.name, int(i), int(columns[j]), float(shown[i, j]), float(estimate[i, j])
+        )
+        for i, j in np.argwhere(wrong)
+    ]

@@ -1,0 +1,37 @@
+"""The published problems by name."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from ..model import inputs
+from ..model.problem import Problem
+from .systems import SYSTEMS, module_of
+
+
+@dataclass(frozen=True, eq=False)
+class PublishedProblem:
+    """A problem to minimise, its optimum `fun` to within `tolerance`, and `x` if that is unique."""
+
+    problem: Problem
+    fun: float
+    citation: str
+    x: ArrayLike | None = None
+    tolerance: float = 1e-6
+
+    @property
+    def name(self) -> str:
+        return str(self.problem.name)
+
+
+def names() -> list[str]:
+    """Each name starts with its system's, as in "mmlc-example1"."""
+    return [entry.name for system in SYSTEMS for entry in module_of(system).PROBLEMS]
+
+
+def get(name: str) -> PublishedProblem:
+    system = str(name).lower().partition("-")[0]
+    for entry in module_of(system).PROBLEMS if system in SYSTEMS else ():
+        if entry.name == name.lower():
+            return entry
+    raise inputs.unknown("problem", name, names())
