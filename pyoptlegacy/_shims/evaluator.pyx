@@ -43,20 +43,21 @@ cdef class Evaluator(Bridge):
         self.maxiter = PY_SSIZE_T_MAX
         self.polled = time(NULL)
 
-    def measure(self, x):
-        """Evaluate everything at x, and so learn m and p."""
+    def measure(self, x, bint objective=True):
+        """Evaluate at x, and so learn m and p. Without the objective, m is 0."""
         cdef Function function
         cdef Py_ssize_t rows = self.linear_count
         point = doubles(x, self.n)
-        self.load(VALUES, numbers(point))
+        if objective:
+            self.load(VALUES, numbers(point))
+            if self.objective.size == 0:
+                raise ValueError(f"{self.objective.name} must return at least one value, got none")
         self.load(CONSTRAINTS, numbers(point))
-        if self.objective.size == 0:
-            raise ValueError(f"{self.objective.name} must return at least one value, got none")
         for function in self.nonlinear:
             rows += function.size
         if rows * self.n > INT_MAX:
             raise ValueError(f"the constraints' Jacobian may have at most {INT_MAX} entries")
-        self.m = self.objective.size * (1 + self.mirrored)
+        self.m = self.objective.size * (1 + self.mirrored) if objective else 0
         self.p = rows
 
     def values(self, x):

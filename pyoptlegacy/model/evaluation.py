@@ -54,7 +54,7 @@ class Evaluation(Evaluator):
         """Learn m, p and the rows' limits from an evaluation at x, unless they are known."""
         if self.m >= 0:
             return
-        self.measure(x)
+        self.measure(x, self.problem.over is None)
         if self.nonlinear:
             lower, upper = [self.row_lower], [self.row_upper]
             for rows, function in zip(self.problem._nonlinear, self.nonlinear, strict=True):
