@@ -1,0 +1,94 @@
+"""FLOPT3's entries, fortran/flopt3/entry.f90."""
+
+cimport numpy as cnp
+from libc.math cimport NAN
+
+from .bridge cimport Bridge, copy_of, doubles, numbers, user_routine, zeros
+from .evaluator cimport Evaluator
+
+cnp.import_array()
+
+ctypedef struct c_settings:
+    double p0, factor, weight, aim, roundoff
+    int order
+
+cdef extern void pyoptlegacy_flopt3_objective(
+    int n, int m, double p, const double* er, const double* ge, double* weights, double* u,
+    double* g, double* top,
+) noexcept nogil
+cdef extern void pyoptlegacy_flopt3_cycle(
+    user_routine* user, int n, double est, const double* accuracy, int max_iterations,
+    int interval, double* x, double* u, double* g, double* h, int* outcome,
+) noexcept nogil
+cdef extern void pyoptlegacy_flopt3_extrapolate(
+    int n, int order, double factor, double* row, double* x
+) noexcept nogil
+cdef extern void pyoptlegacy_flopt3_general(
+    user_routine* user, int n, int m, int rows, const double* lower, const double* upper,
+    const double* typical, c_settings* settings, double* x, int* status,
+) noexcept nogil
+
+
+cdef cnp.ndarray own(given, Py_ssize_t size):
+    held = doubles(given, size)
+    return copy_of(numbers(held), size)
+
+
+def least_pth(double p, er, ge):
+    """U, its gradient and the maximum that it is normalised by, for finite errors."""
+    cdef int m = len(er), n = len(ge[0])
+    cdef double u, top
+    errors, slopes = doubles(er, m), doubles(ge, m * <Py_ssize_t>n)
+    weights, g = zeros(m), zeros(n)
+    pyoptlegacy_flopt3_objective(
+        n, m, p, numbers(errors), numbers(slopes), numbers(weights), &u, numbers(g), &top
+    )
+    return u, g, top
+
+
+def run_cycle(Bridge bridge, start, factors, double est, eps, int max_iterations, int interval):
+    """The minimiser, U, its gradient, the new factors, IEXIT, iterations and evaluations."""
+    cdef int n = len(start)
+    cdef int outcome[4]
+    cdef double u = NAN
+    point, hessian = own(start, n), own(factors, n * <Py_ssize_t>n)
+    tests, gradient = doubles(eps, n), zeros(n)
+    cdef double* x = numbers(point)
+    cdef double* h = numbers(hessian)
+    cdef double* accuracy = numbers(tests)
+    cdef double* g = numbers(gradient)
+    with nogil:
+        pyoptlegacy_flopt3_cycle(
+            &bridge.user, n, est, accuracy, max_iterations, interval, x, &u, g, h, outcome
+        )
+    bridge.finish(outcome[3])
+    return point, u, gradient, hessian.reshape(n, n), outcome[0], outcome[1], outcome[2]
+
+
+def extrapolate(minimiser, previous, double factor):
+    """The table's new row, one order longer than `previous`, and the next minimiser foreseen."""
+    cdef int n = len(minimiser), order = len(previous)
+    x, row = own(minimiser, n), zeros((order + 1) * <Py_ssize_t>n).reshape(order + 1, n)
+    row[:order] = previous
+    pyoptlegacy_flopt3_extrapolate(n, order, factor, numbers(row), numbers(x))
+    return row, x
+
+
+def run_general(
+    Evaluator evaluator, start, lower, upper, typical, double p0, double factor, int order,
+    double weight, double aim,
+):
+    """A point and a status. `lower` and `upper` cover the rows and then the variables."""
+    cdef int status, n = evaluator.n, m = evaluator.m, rows = evaluator.p
+    cdef c_settings settings = c_settings(p0, factor, weight, aim, evaluator.roundoff(), order)
+    point = own(start, n)
+    held = doubles(lower, rows + n), doubles(upper, rows + n), doubles(typical, n)
+    cdef double* x = numbers(point)
+    cdef double* low = numbers(held[0])
+    cdef double* high = numbers(held[1])
+    cdef double* least = numbers(held[2])
+    with nogil:
+        pyoptlegacy_flopt3_general(
+            &evaluator.user, n, m, rows, low, high, least, &settings, x, &status
+        )
+    return point, evaluator.finish(status)
