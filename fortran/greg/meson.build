@@ -1,0 +1,20 @@
+sources = files(
+  'secant.f90',
+  'published/basis.f90',
+  'published/state.f90',
+  'published/reduction.f90',
+  'published/reentry.f90',
+  'published/step.f90',
+  'published/iteration.f90',
+  'model.f90',
+  'record.f90',
+  'direction.f90',
+  'restoration.f90',
+  'line_search.f90',
+  'descent.f90',
+  'escape.f90',
+  'feasibility.f90',
+  'phases.f90',
+  'entry.f90',
+)
+cores += {'greg': static_library('greg', sources, link_with: common)}

@@ -1,0 +1,76 @@
+!> Step 3 of the thesis for the quasi-Newton iteration: back off along the direction until the
+!> restored point is better.
+module greg_line_search_mod
+  use greg_direction_mod, only: iterate
+  use greg_restoration_mod, only: restore
+  use kinds_mod, only: wp, eps, half, one, zero
+  use status_mod, only: must_end, non_finite, running, stalled
+  use user_routine_mod, only: get_values
+  implicit none (type, external)
+  private
+  public :: line_search
+
+contains
+
+  !> On success `run%trial` is the new point and the model holds its gradients. `change` is that
+  !> in the Lagrangian's gradient. The feasibility phase keeps `objective`, the user's values, up
+  !> to date, and once they are `defined` does not leave the region where they are.
+  subroutine line_search(run, objective, defined, fraction, change, status)
+    type(iterate), intent(inout) :: run
+    real(wp), contiguous, intent(inout) :: objective(:)
+    logical, intent(inout) :: defined
+    real(wp), intent(out) :: fraction, change(run%n)
+    integer, intent(out) :: status
+    real(wp) :: before(run%n), merit, rise, gain, cut
+    integer :: attempt
+
+    merit = run%penalties(run%here%c)
+    gain = max(run%gain, zero)
+    fraction = min(one, run%radius / run%move)
+    do attempt = 1, 40
+      call restore(run, fraction, status)
+      cut = 0.4_wp
+      if (status == running) then
+        rise = (run%trial%top - run%here%top) + (run%penalties(run%trial%c) - merit)
+        if (rise <= run%merit_noise - 1.0e-4_wp * fraction * gain) then
+          call run%lagrangian_gradient(before)
+          call arrive(run, objective, defined, status)
+          if (status == running) exit
+        else
+          cut = min(max(half * fraction * gain / (rise + fraction * gain), 0.1_wp), half)
+        end if
+      end if
+      if (must_end(status) .and. status /= stalled) return
+      fraction = cut * fraction
+      status = stalled
+      if (fraction * run%move <= eps .or. fraction * gain <= 1.0e-2_wp * run%merit_noise) exit
+    end do
+    if (status /= running) return
+
+    call run%lagrangian_gradient(change)
+    change = change - before
+    if (attempt > 1) then
+      run%radius = max(2.0_wp * fraction * run%move, 0.1_wp * run%radius)
+    else
+      run%radius = min(max(run%radius, 4 * fraction * run%move), 1.0e3_wp)
+    end if
+  end subroutine line_search
+
+  !> Differentiate at the trial point. If that fails, the model is left as it was.
+  subroutine arrive(run, objective, defined, status)
+    type(iterate), intent(inout) :: run
+    real(wp), contiguous, intent(inout) :: objective(:)
+    logical, intent(inout) :: defined
+    integer, intent(out) :: status
+
+    if (run%seeking) then
+      call get_values(run%user, run%trial%x, objective, status)
+      if (must_end(status) .or. (defined .and. status == non_finite)) return
+      defined = status == running
+    end if
+    call run%differentiate(run%trial%x, status)
+    if (status /= non_finite) return
+    call run%differentiate(run%here%x, status)
+    if (status == running) status = non_finite
+  end subroutine arrive
+end module greg_line_search_mod
