@@ -25,7 +25,7 @@ contains
     logical, intent(out) :: restored
     real(wp), dimension(run%m) :: residual, newton, last, step
     real(wp) :: error, last_error
-    logical :: first, refreshed, regular
+    logical :: first, refreshed, regular, slow
     integer :: count, leaving
 
     restored = .false.
@@ -41,7 +41,8 @@ contains
         residual = run%trial%c + x(n + 1:n + m) + run%signs * x(n + m + 1:)
         error = max(maxval(abs(residual)), zero)
         if (error <= 1.0e-6_wp * run%parm%epsil0) exit
-        if (error > half * last_error .or. count == run%parm%nevl) then
+        slow = error > half * last_error .or. (count == 0 .and. run%parm%hand_basis > 0)
+        if (slow .or. count == run%parm%nevl) then
           if (error <= run%parm%epsil0) exit
           if (count == run%parm%nevl .or. (refreshed .and. error > last_error)) return
           if (.not. refreshed) then

@@ -1,0 +1,1 @@
+"""GREG (Williams 1972): the generalised reduced gradient code."""
