@@ -5,7 +5,7 @@ module mmlc_stage1_mod
   use mmlc_path_mod, only: follow_path, mark_members
   use mmlc_search_mod, only: search
   use mmlc_stage2_mod, only: stage2
-  use mmlc_state_mod, only: cycling, machine_accuracy, undecided
+  use mmlc_state_mod, only: cycling, machine_accuracy, singular_solution, undecided
   implicit none (type, external)
   private
   public :: stage1
@@ -17,7 +17,7 @@ contains
     integer, intent(out) :: stat
     logical, allocatable :: last_functions(:), last_constraints(:)
     real(wp) :: predicted, actual, top_at_shift, r(run%set%n), hr(run%set%n)
-    logical :: just_cut, finite
+    logical :: just_cut, finite, walled
     integer :: n, ending, repeats, iteration
 
     n = run%set%n
@@ -26,6 +26,7 @@ contains
     if (stat /= 0) return
     repeats = 0
     just_cut = .false.
+    walled = .false.
     top_at_shift = big
     do iteration = 1, run%maxf
       call follow_path(run%limits, run%here, run%radius, last_constraints, run%set, run%model, &
@@ -46,8 +47,10 @@ contains
         run%radius = 2 * run%step_length
       end if
       just_cut = actual <= predicted / 4
+      ! The edge of a function's domain is no solution, however short the steps become.
+      if (just_cut) walled = .not. finite
+      if (walled .and. ending == singular_solution) ending = cycling
       if (.not. finite) then
-        ! The edge of a function's domain is no solution, however short the steps become.
         call run%test_step(undecided, cycling)
         if (run%step_length <= eps * norm2(run%here%x)) run%ifall = cycling
         if (run%ifall /= undecided) return
