@@ -1,0 +1,38 @@
+# Each target does its own set-up. PYTHON=python3.13 chooses the interpreter of a new .venv.
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+RUN := .venv/bin/python
+
+.PHONY: reproduce test lint slow benchmark check wheel clean
+
+reproduce:
+	@ci/setup
+	@$(RUN) -m pyoptlegacy reproduce
+
+test: lint
+	@ci/setup test
+	OMP_NUM_THREADS=1 $(RUN) -m pytest -q -n auto --maxprocesses 4
+
+lint:
+	@ci/setup lint test
+	$(RUN) -m ruff check
+	$(RUN) -m ruff format --check -q
+	$(RUN) -m mypy
+	.venv/bin/fortitude check -q
+	.venv/bin/cython-lint pyoptlegacy/_shims/*.pyx pyoptlegacy/_shims/*.pxd
+
+slow:
+	@ci/setup test
+	$(RUN) -m pytest -q -m slow
+
+benchmark:
+	@ci/setup test benchmark
+	@ci/benchmark
+
+check:
+	@ci/check
+
+wheel:
+	@ci/wheel
+
+clean:
+	rm -rf .venv build dist
