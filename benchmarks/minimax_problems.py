@@ -41,7 +41,7 @@ def quadratics(squares, linear, constant):
 
 def with_penalties(rows):
     """An objective, then it plus ten times each constraint."""
-    rows = np.array(rows, float)
+    rows = np.array(rows)
     rows[1:] = rows[0] + 10 * rows[1:]
     return rows
 
