@@ -14,7 +14,7 @@ def read_bounds(bounds: Any, n: int) -> tuple[Array, Array]:
     if isinstance(bounds, Bounds):
         return read_limits("bounds", bounds.lb, bounds.ub, n)
     try:
-        pairs = [(low, high) for low, high in getattr(bounds, "values", bounds)]
+        pairs = [(low, high) for low, high in _rows(bounds)]
     except (TypeError, ValueError):
         raise ValueError(
             f"bounds must be a Bounds or {n} pairs (lower, upper), shape ({n}, 2), got {bounds!r}"
@@ -52,3 +52,8 @@ def spread(name: str, limits: Array, size: int) -> Array:
     if limits.size != 1:
         raise ValueError(f"the limits of {name} must have shape ({size},), got ({limits.size},)")
     return limits.repeat(size)
+
+
+def _rows(table: Any) -> Any:
+    """A data frame would give its column names instead."""
+    return table.to_numpy() if hasattr(table, "to_numpy") else table
