@@ -66,6 +66,8 @@ def _attempt(run: Run, method: Method) -> tuple[Outcome, Inspection]:
     run.objective.budget = max(maxfev - 1, 1)
     nit = run.nit
     try:
+        if run.restarts == 1:
+            run.measure_noise(run.x0)
         outcome = method.solve(run) if run.maxiter else Outcome(run.x0, Status.MAX_ITERATIONS)
     except Stop as stop:
         outcome = Outcome(run.last_iterate if run.nit > nit else run.x0, stop.status)

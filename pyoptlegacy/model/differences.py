@@ -37,11 +37,29 @@ class Differences:
         self.lower, self.upper, self.workers, self.widen = lower, upper, workers, widen
         self.typical = typical.copy()
         self.central = False
+        self.noise = 0.0
         self._calibrated = False
 
     def sharpen(self) -> bool:
         changed, self.central = not self.central, True
         return changed
+
+    def measure_noise(self, function: Function, x: Array) -> None:
+        """Lengthen the steps if the function is noisy, after More and Wild (2011).
+
+        The fourth differences of close values hold nothing but noise. They are taken a little
+        way from x, where a kink would pass for noise too.
+        """
+        sizes = np.maximum(np.abs(x), self.typical) * np.sqrt(np.linspace(1, 2, x.size))
+        below, above = x - self.lower, self.upper - x
+        way = np.where(above >= below, 1, -1) * np.minimum(1e-3 * sizes, np.maximum(below, above))
+        points = np.clip(x + np.outer(1 - 1e-3 * np.arange(8), way), self.lower, self.upper)
+        values = np.array([function.probe(point) for point in points])
+        if np.isfinite(values).all() and values.any():
+            fourth = np.diff(values / np.abs(values).max(), 4, axis=0)
+            # A fourth difference has 70 times the variance of one value.
+            self.noise = min(float(np.sqrt((fourth**2).mean(axis=0).max() / 70)), 1e-5)
+            function.forget()
 
     def __call__(self, function: Function, x: Array, f: Array) -> Array:
         if not np.isfinite(f).all():
@@ -51,7 +69,7 @@ class Differences:
         if not self._calibrated and f.size:
             self._calibrate(function, x, f, columns)
         sizes = np.maximum(np.abs(x), self.typical)
-        relative = function.roundoff ** (1 / 3 if self.central else 1 / 2)
+        relative = max(function.roundoff, self.noise) ** (1 / 3 if self.central else 1 / 2)
         slopes[columns] = self.estimate(function, x, f, columns, relative * sizes)
         # A slope of exactly zero may only have been rounded away, and would pass for a minimum.
         while self.central and self.widen and relative < 1e-2:

@@ -1,5 +1,7 @@
 """The state of one solve or check: the only place from which a problem's functions are called."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from .._shims.evaluator import Evaluator
@@ -62,6 +64,11 @@ class Evaluation(Evaluator):
                 upper.append(spread(function.name, rows.upper, function.size))
             self.row_lower, self.row_upper = np.concatenate(lower), np.concatenate(upper)
 
+    def measure_noise(self, x: Array) -> None:
+        for function in (self.objective, *self.nonlinear):
+            if isinstance(function.differences, Differences) and function.size > 0:
+                function.differences.measure_noise(function, x)
+
     def row_slices(self) -> dict[int, slice]:
         """The rows of each constraint, by its place in the user's list."""
         slices, start = {}, 0
@@ -72,7 +79,7 @@ class Evaluation(Evaluator):
             start += size
         return slices
 
-    def row_names(self, rows: Array) -> list[str]:
+    def row_names(self, rows: Collection[int]) -> list[str]:
         """What the user calls the rows with these numbers."""
         names = []
         for position, span in sorted(self.row_slices().items()):
