@@ -93,9 +93,9 @@ class Card(NamedTuple):
         """A real field that has no numeric field right beside it. Otherwise use `read`."""
         return self._values([_Field("F", first, last, decimals)])[0]
 
-    def number(self, word: str) -> float:
-        """A word of this card as a real, for free-format input."""
-        first = self.text.find(word) + 1
+    def number(self, word: str, first: int | None = None) -> float:
+        """A word of this card as a real, for free-format input. `first` is its column."""
+        first = first or self.text.find(word) + 1
         return self._convert(word, _Field("F", first, first + len(word) - 1))
 
     def read(self, form: str, count: int | None = None) -> list[Any]:
