@@ -1,0 +1,1 @@
+"""OPTDYN (Bhatti, Polak and Pister, 1979), as published."""
