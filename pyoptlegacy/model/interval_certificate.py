@@ -156,7 +156,7 @@ def _gather(
     points: _Points, multipliers: Array, wanted: NDArray[np.bool_]
 ) -> tuple[NDArray[np.intp], Array]:
     """The wanted maxima and the points that bear a multiplier, in order of t, with their totals."""
-    totals = np.bincount(points.parents, multipliers, points.t.size)
+    totals = np.bincount(points.parents, multipliers, points.t.size).astype(float)
     kept = totals != 0
     kept[: points.maxima] |= wanted[: points.maxima]
     chosen = np.flatnonzero(kept)

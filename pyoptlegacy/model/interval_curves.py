@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,8 @@ _EPSILON = float(np.finfo(float).eps)
 _ADVICE = "must be vectorised over t: given a 1-D array t, it must return shape (len(t),)"
 
 
-class _At(NamedTuple):
+@dataclass(slots=True)
+class _At:
     """A function of x alone, at fixed t. It can go to another process."""
 
     fun: Callable[..., Any]

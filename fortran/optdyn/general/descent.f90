@@ -87,6 +87,7 @@ contains
 
     enough = merge(zero, 1.0e-2_wp * run%merit(zero, run%here%violations), run%push_off > zero)
     least_error = big
+    record = big
     ratio = zero
     idle = 0
     crawling = 0

@@ -57,7 +57,7 @@ def optdyn(
         With `z`, `f`, `status` and `iterates`, which holds z after 0, 1, 2, ... steps.
     """
     start, settings = inputs.vector("z", z), Settings.from_keywords(deck)
-    routines = _PythonRoutines(funcf, gradf, funcg, gradg, funcph, gradph)
+    routines = PythonRoutines(funcf, gradf, funcg, gradg, funcph, gradph)
     with report_stream(file) as stream:
         return run(routines, start, *routines.count_constraints(start, settings), settings, stream)
 
@@ -92,7 +92,9 @@ def run(
     return result
 
 
-class _PythonRoutines:
+class PythonRoutines:
+    """The six routines as Python functions, with their results checked."""
+
     def __init__(self, *given: _Routine | None) -> None:
         names = ("funcf", "gradf", "funcg", "gradg", "funcph", "gradph")
         self._functions: dict[str, _Routine] = {}

@@ -1,7 +1,8 @@
 """Answers the requests of the Fortran core: calls of the user's routines, and its progress."""
 
 import time
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Session:
         self._measured: dict[tuple[str, bytes], float] = {}
         self._gradients: list[Array] = []
         self._clock, self._before = time.process_time(), dict(self.at.seconds)
-        self._answers = (
+        self._answers: tuple[Callable[[Array], Any], ...] = (
             *(self._funcf, self._gradf, self._funcg, self._gradg, self._funcph, self._gradph),
             *(self._iteration, self._peaks, self._direction, self._halved, self._step),
         )
