@@ -14,6 +14,9 @@ module flopt3_descent_mod
   integer, parameter :: max_idle = 6, max_straying = 3
   integer, parameter :: max_attempts = 60
 
+  !> A status of this solver's own: x has run off without lowering F.
+  integer, parameter, public :: astray = -2
+
 contains
 
   !> `minimiser` returns the point reached, plus the last step if that was too short to be worth
@@ -53,13 +56,11 @@ contains
       if (idle < max_idle) call advance(run, u, d, gain, status)
       if (status /= running) return
 
-      violation = max(zero, maxval(max(run%objective%lower - run%here%c, &
-                                       run%here%c - run%objective%upper)))
+      violation = run%violation(run%here%c)
       call report_iterate(run%user, run%here%x, maxval(run%here%f), violation, status)
       if (status /= running) return
-      call measure(run)
       if (any(abs(run%here%x) > far) .or. maxval(run%here%f) < -1.0e250_wp) then
-        status = unbounded
+        status = merge(unbounded, astray, maxval(run%here%f) <= run%best_top)
         return
       end if
       straying = merge(straying + 1, 0, violation > last_violation .and. weights_too_low(run))
@@ -111,7 +112,7 @@ contains
     real(wp), intent(inout) :: u, gain
     real(wp), contiguous, intent(inout) :: d(:)
     integer, intent(out) :: status
-    real(wp) :: move, decrease, cut, unused
+    real(wp) :: move, decrease, cut, slope, unused
     logical :: moved
     integer :: attempt
 
@@ -132,6 +133,10 @@ contains
         if (moved) then
           if (decrease + run%noise > half * gain) run%radius = max(run%radius, 3 * move)
           run%radius = min(run%radius, 1.0e3_wp)
+          slope = run%slope
+          call measure(run)
+          ! The mean curvature of a step off a cliff says nothing about the ground below.
+          if (run%slope < 1.0e-4_wp * slope .and. decrease < 0.25_wp * gain) call run%reset_hessian()
           return
         end if
       end if

@@ -83,7 +83,7 @@ contains
     run%typical(:) = typical
     run%objective%p = settings%p0
     run%weight = settings%weight
-    run%aim = settings%aim
+    run%aim = max(settings%aim, settings%roundoff / 100)
     run%roundoff = settings%roundoff
     call run_sequence(run, settings%factor, settings%order, x, status)
   end subroutine run_general

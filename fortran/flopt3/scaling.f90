@@ -70,23 +70,31 @@ contains
   pure subroutine follow_scales(run)
     type(state), intent(inout) :: run
     real(wp) :: natural, ample, depth
-    logical :: changed
+    logical :: may_grow, up, down
     integer :: i
 
     associate (objective => run%objective)
-      changed = .false.
+      depth = objective%depth + (objective%origin - objective%peak(run%here%f, run%here%c))
+      ! Scales that grew with a rising F would let the smoothing push it up for ever.
+      may_grow = depth >= objective%depth .or. run%miss(run%here%c) > run%aim
+      up = may_grow .and. depth < wanted_depth(run) / (100 * run%patience)
+      down = depth > 4 * wanted_depth(run)
       do i = 1, size(run%reach)
         natural = run%weight * run%function_slope / run%reach(i)
         ample = max(run%raised * natural, dominance * abs(objective%dc(i)) / sum(objective%df))
-        if (objective%alpha(i) >= natural / 4 .and. objective%alpha(i) <= 10 * ample) cycle
-        objective%alpha(i) = merge(natural, ample, objective%alpha(i) < natural)
-        changed = .true.
+        if (may_grow .and. objective%alpha(i) < natural / (4 * run%patience)) then
+          objective%alpha(i) = natural
+          up = .true.
+        else if (objective%alpha(i) > 10 * ample) then
+          objective%alpha(i) = ample
+          down = .true.
+        end if
       end do
-      depth = objective%depth + (objective%origin - objective%peak(run%here%f, run%here%c))
-      if (changed .or. depth > 4 * wanted_depth(run) .or. depth < wanted_depth(run) / 100) then
-        call set_level(run)
-      end if
     end associate
+    if (.not. (up .or. down)) return
+    call set_level(run)
+    if (up .and. (down .or. run%falling)) run%patience = 2 * run%patience
+    run%falling = down
   end subroutine follow_scales
 
   pure real(wp) function wanted_depth(run)

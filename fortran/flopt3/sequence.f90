@@ -1,10 +1,10 @@
 !> The p-algorithm for general use: cycles at growing p, extrapolated until the estimate is
 !> feasible and the functions that carry weight are equal there.
 module flopt3_sequence_mod
-  use flopt3_descent_mod, only: descend
+  use flopt3_descent_mod, only: astray, descend
   use flopt3_extrapolation_mod, only: extend_table, predict
   use flopt3_scaling_mod, only: measure, raise_weights, set_scales, weights_too_low
-  use flopt3_state_mod, only: point, state
+  use flopt3_state_mod, only: nearly_feasible, point, state
   use kinds_mod, only: wp, big, eps, one, zero
   use status_mod, only: converged, infeasible, must_end, out_of_memory, running, stalled, unbounded
   use user_routine_mod, only: sharpen_differences
@@ -40,9 +40,18 @@ contains
     run%here%c(:) = run%trial%c
     run%sizes(:) = max(abs(x), run%typical)
     call set_scales(run)
-    run%best_miss = max(run%miss(run%here%c), run%aim)
+    ! Only now can the start's violation be measured.
+    run%best_violation = big
+    call run%keep_if_best()
     call run%reset_hessian()
     call run_cycles(run, factor, table, status)
+    if (status == astray) status = stalled
+    if (run%best_violation <= zero) then
+      if (status == infeasible) status = stalled
+      ! A low p can smooth the search out of a deeper valley than the one where it ends.
+      if (status == converged .and. run%best_top < maxval(run%trial%f) - 10 * run%noise &
+          - 1.0e3_wp * max(nearly_feasible, run%aim) * run%slope) status = stalled
+    end if
     select case (status)
     case (converged)
       x = run%trial%x
@@ -116,18 +125,21 @@ contains
   pure logical function settled(run, at)
     type(state), intent(in) :: run
     type(point), intent(in) :: at
-    real(wp) :: top, gap
+    real(wp) :: top, gap, excess
     integer :: i
 
     associate (objective => run%objective)
       top = maxval(at%f)
       gap = sum(objective%df * (top - at%f), mask=objective%df > zero)
+      settled = .false.
       do i = 1, size(at%c)
-        if (.not. abs(objective%dc(i)) > zero) cycle
-        gap = gap + abs(objective%dc(i) * objective%excess(i, at%c(i)))
+        excess = objective%excess(i, at%c(i))
+        ! Users judge a violation in its own units too, however steep the row.
+        if (excess > run%aim * min(run%reach(i), 10.0_wp) &
+            + 100 * run%roundoff * run%reach(i)) return
+        if (abs(objective%dc(i)) > zero) gap = gap + abs(objective%dc(i) * excess)
       end do
-      settled = run%miss(at%c) <= run%aim .and. &
-                gap <= run%aim * min(abs(top), run%function_slope) + run%noise
+      settled = gap <= run%aim * min(abs(top), run%function_slope) + run%noise
     end associate
   end function settled
 
@@ -153,7 +165,7 @@ contains
     end if
     finished = must_end(status) .or. smooth .or. last
     if (must_end(status) .or. .not. finished) return
-    status = merge(converged, stalled, smooth)
+    status = merge(converged, stalled, smooth .or. run%miss(run%here%c) <= nearly_feasible)
     run%trial%x(:) = run%here%x
   end subroutine conclude
 

@@ -11,6 +11,9 @@ module flopt3_state_mod
   implicit none (type, external)
   private
 
+  !> A relative violation that the certificate accepts with room to spare.
+  real(wp), parameter, public :: nearly_feasible = 1.0e-7_wp
+
   type, public :: point
     real(wp), allocatable :: x(:), f(:), c(:)
   end type point
@@ -32,14 +35,19 @@ module flopt3_state_mod
     real(wp) :: aim = zero, roundoff = zero, noise = zero
     !> The weight of the constraints as given, and by what factor it has been raised.
     real(wp) :: weight = one, raised = one
+    !> Grows when the scales swing to and fro, so that U does not keep changing with them.
+    real(wp) :: patience = one
+    logical :: falling = .false.
     !> The longest step relative to the sizes, and the last curvature met over that expected.
     real(wp) :: radius = one, curvature_ratio = zero
     !> Whether B is still a guess, and whether U has changed otherwise than in p.
     logical :: guessed = .true., redefined = .true.
+    !> The lowest of the feasible points so far, or else the least infeasible.
     real(wp), allocatable :: best(:)
-    real(wp) :: best_top = big, best_miss = big
+    real(wp) :: best_top = big, best_violation = big
   contains
-    procedure :: create, try, differentiate, move_to_trial, reset_hessian, miss
+    procedure :: create, try, differentiate, move_to_trial, reset_hessian, miss, violation
+    procedure :: keep_if_best
   end type state
 
 contains
@@ -73,26 +81,39 @@ contains
     end do
   end function miss
 
-  !> Evaluate x, brought within its bounds, as the trial point. The best point so far is the
-  !> lowest of the feasible ones, or else the least infeasible.
+  !> The same in the rows' own units.
+  pure real(wp) function violation(run, c)
+    class(state), intent(in) :: run
+    real(wp), intent(in) :: c(:)
+
+    violation = max(zero, maxval(max(run%objective%lower - c, c - run%objective%upper)))
+  end function violation
+
+  !> Evaluate x, brought within its bounds, as the trial point.
   subroutine try(run, x, status)
     class(state), intent(inout) :: run
     real(wp), intent(in) :: x(:)
     integer, intent(out) :: status
-    real(wp) :: top, violation
 
     run%trial%x(:) = min(max(x, run%lower), run%upper)
     call get_values(run%user, run%trial%x, run%trial%f, status)
     if (status == running) call get_constraints(run%user, run%trial%x, run%trial%c, status)
-    if (status /= running) return
+    if (status == running) call run%keep_if_best()
+  end subroutine try
+
+  pure subroutine keep_if_best(run)
+    class(state), intent(inout) :: run
+    real(wp) :: top, outside
+
     top = maxval(run%trial%f)
-    violation = max(run%miss(run%trial%c), run%aim)
-    if (violation > run%best_miss) return
-    if (violation >= run%best_miss .and. top >= run%best_top) return
+    outside = zero
+    if (run%miss(run%trial%c) > nearly_feasible) outside = run%violation(run%trial%c)
+    if (outside > run%best_violation) return
+    if (outside >= run%best_violation .and. top >= run%best_top) return
     run%best(:) = run%trial%x
     run%best_top = top
-    run%best_miss = violation
-  end subroutine try
+    run%best_violation = outside
+  end subroutine keep_if_best
 
   subroutine differentiate(run, x, status)
     class(state), intent(inout) :: run

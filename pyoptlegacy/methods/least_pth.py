@@ -6,26 +6,40 @@ import numpy as np
 
 from .._shims.flopt3 import run_general
 from ..model import inputs
+from ..model.inputs import Array
+from ..model.status import Status
 from .method import EQUALITY, MINIMAX, NONLINEAR, Method, Option, Outcome, Run
 
 
 def solve(run: Run) -> Outcome:
     run.prepare(run.x0)
-    options = run.options
-    x, status = run_general(
+    x, status = _sequence(run, run.typical, run.options["weight"])
+    if status == Status.INFEASIBLE and run.nonlinear:
+        # Light weights may have let the objective pull x to where a constraint has no slope.
+        again, status = _sequence(run, np.ones(run.n), 1e4 * run.options["weight"])
+        if _violation(run, again) < _violation(run, x):
+            x = again
+    return Outcome(x, status)
+
+
+def _sequence(run: Run, typical: Array, weight: float) -> tuple[Array, int]:
+    return run_general(
         run,
         run.x0,
         np.concatenate((run.row_lower, run.lower)),
         np.concatenate((run.row_upper, run.upper)),
-        run.typical,
+        typical,
         # A low p would smooth a restart away from the point that is to be refined.
-        options["p0"] * 100**run.restarts,
-        options["factor"],
-        options["order"],
-        options["weight"],
+        run.options["p0"] * 100**run.restarts,
+        run.options["factor"],
+        run.options["order"],
+        weight,
         0.01 * run.aim,
     )
-    return Outcome(x, status)
+
+
+def _violation(run: Run, x: Array) -> float:
+    return float(run.violations(run.constraints(x)).max())
 
 
 def _between(least: float, most: float, default: float) -> Option:
@@ -42,8 +56,8 @@ METHOD = Method(
     solve,
     frozenset({MINIMAX, NONLINEAR, EQUALITY}),
     {
-        "p0": _between(1, 1e8, 8.0),
-        "factor": _between(1.1, 1e4, 6.0),
+        "p0": _between(1, 1e8, 16.0),
+        "factor": _between(1.1, 1e4, 16.0),
         "order": Option(3, lambda name, given: inputs.integer(name, given, 0, 10)),
         "weight": _between(1e-6, 1e12, 10.0),
     },
