@@ -136,10 +136,11 @@ contains
         excess = objective%excess(i, at%c(i))
         ! Users judge a violation in its own units too, however steep the row.
         if (excess > run%aim * min(run%reach(i), 10.0_wp) &
-            + 100 * run%roundoff * run%reach(i)) return
+            + (100 * eps + run%roundoff / 4) * run%reach(i)) return
         if (abs(objective%dc(i)) > zero) gap = gap + abs(objective%dc(i) * excess)
       end do
-      settled = gap <= run%aim * min(abs(top), run%function_slope) + run%noise
+      settled = gap <= run%aim * min(abs(top), run%function_slope) &
+                + run%noise * max(0.05_wp, eps / run%roundoff)
     end associate
   end function settled
 

@@ -14,10 +14,10 @@ from .method import EQUALITY, MINIMAX, NONLINEAR, Method, Option, Outcome, Run
 def solve(run: Run) -> Outcome:
     run.prepare(run.x0)
     x, status = _sequence(run, run.typical, run.options["weight"])
-    if status == Status.INFEASIBLE and run.nonlinear:
-        # Light weights may have let the objective pull x to where a constraint has no slope.
+    if status in (Status.INFEASIBLE, Status.UNBOUNDED) and run.nonlinear and _violation(run, x):
+        # Light weights may have let the objective pull x off, or to where a constraint is flat.
         again, status = _sequence(run, np.ones(run.n), 1e4 * run.options["weight"])
-        if _violation(run, again) < _violation(run, x):
+        if status == Status.UNBOUNDED or _violation(run, again) < _violation(run, x):
             x = again
     return Outcome(x, status)
 
