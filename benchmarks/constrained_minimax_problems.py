@@ -20,7 +20,10 @@ def pair(formulas):
     def fun(x):
         return np.atleast_1d(formulas(*x))
 
-    return fun, lambda x: np.array([fun(x + 1e-30j * axis).imag for axis in np.eye(len(x))]).T * 1e30
+    return (
+        fun,
+        lambda x: np.array([fun(x + 1e-30j * axis).imag for axis in np.eye(len(x))]).T * 1e30,
+    )
 
 
 def add(name, best, x0, functions, at_least_zero=None, zero=None, bounds=None, absolute=False):
@@ -117,7 +120,9 @@ def curved_problem(seed, derivatives=True):
         lambda x: unit * (normals @ (x - best) + bends @ (x - best) ** 2 - slack),
         -np.inf,
         0,
-        (lambda x: unit[:, None] * (normals + 2 * bends * (x - best))) if derivatives else "2-point",
+        (lambda x: unit[:, None] * (normals + 2 * bends * (x - best)))
+        if derivatives
+        else "2-point",
     )
     problem = MinimaxProblem(
         lambda x: offsets + slopes @ (x - best) + squares @ (x - best) ** 2,

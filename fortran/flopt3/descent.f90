@@ -136,7 +136,7 @@ contains
           slope = run%slope
           call measure(run)
           ! The mean curvature of a step off a cliff says nothing about the ground below.
-          if (run%slope < 1.0e-4_wp * slope .and. decrease < 0.25_wp * gain) call run%reset_hessian()
+          if (run%slope < 1.0e-4_wp * slope .and. 4 * decrease < gain) call run%reset_hessian()
           return
         end if
       end if

@@ -15,7 +15,7 @@ module flopt3_entry_mod
 
   type, bind(C), public :: c_settings
     real(c_double) :: p0, factor, weight, aim, roundoff
-    integer(c_int) :: order
+    integer(c_int) :: order, feasibility_first
   end type c_settings
 
 contains
@@ -83,6 +83,7 @@ contains
     run%typical(:) = typical
     run%objective%p = settings%p0
     run%weight = settings%weight
+    run%feasibility_first = settings%feasibility_first /= 0
     run%aim = max(settings%aim, settings%roundoff / 100)
     run%roundoff = settings%roundoff
     call run_sequence(run, settings%factor, settings%order, x, status)

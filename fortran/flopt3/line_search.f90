@@ -1,6 +1,6 @@
 !> Fletcher's line search. The caller evaluates each trial, `step` beyond the last point kept.
 module flopt3_line_search_mod
-  use kinds_mod, only: wp, one, zero
+  use kinds_mod, only: wp, eps, one, zero
   implicit none (type, external)
   private
 
@@ -42,7 +42,7 @@ contains
       w = sqrt(z**2 - line%slope * slope)
       factor = one - (slope + w - z) / (2 * w + slope - line%slope)
       ! After a huge value the cubic fit cancels or overflows; a zero move would look converged.
-      if (.not. (factor > zero .and. factor < one)) factor = blind_retreat
+      if (.not. (factor > 100 * eps .and. factor < one)) factor = blind_retreat
     end if
     line%step = line%step * factor
   end subroutine judge

@@ -18,15 +18,16 @@ contains
   !> At the start, where there are no weights yet to measure with.
   pure subroutine set_scales(run)
     type(state), intent(inout) :: run
-    real(wp) :: u
+    real(wp) :: weight, u
 
+    weight = run%weight * merge(1.0e8_wp, one, run%feasibility_first)
     associate (objective => run%objective)
       objective%df = zero
       objective%df(maxloc(run%here%f, dim=1)) = one
       objective%dc = zero
       call measure(run)
-      objective%alpha(:) = run%weight * run%function_slope / run%reach
-      run%slope = run%function_slope * max(one, run%weight * min(run%miss(run%here%c), one))
+      objective%alpha(:) = weight * run%function_slope / run%reach
+      run%slope = run%function_slope * max(one, weight * min(run%miss(run%here%c), one))
       call set_level(run)
       call objective%evaluate(run%here%f, run%here%c, u)
     end associate

@@ -35,6 +35,8 @@ module flopt3_state_mod
     real(wp) :: aim = zero, roundoff = zero, noise = zero
     !> The weight of the constraints as given, and by what factor it has been raised.
     real(wp) :: weight = one, raised = one
+    !> Whether the weights start so high that F has no say until the constraints are met.
+    logical :: feasibility_first = .false.
     !> Grows when the scales swing to and fro, so that U does not keep changing with them.
     real(wp) :: patience = one
     logical :: falling = .false.

@@ -27,5 +27,6 @@ def run_general(
     factor: float,
     order: int,
     weight: float,
+    feasibility_first: bool,
     aim: float,
 ) -> tuple[_Array, int]: ...

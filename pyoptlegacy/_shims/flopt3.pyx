@@ -10,7 +10,7 @@ cnp.import_array()
 
 ctypedef struct c_settings:
     double p0, factor, weight, aim, roundoff
-    int order
+    int order, feasibility_first
 
 cdef extern void pyoptlegacy_flopt3_objective(
     int n, int m, double p, const double* er, const double* ge, double* weights, double* u,
@@ -76,11 +76,13 @@ def extrapolate(minimiser, previous, double factor):
 
 def run_general(
     Evaluator evaluator, start, lower, upper, typical, double p0, double factor, int order,
-    double weight, double aim,
+    double weight, bint feasibility_first, double aim,
 ):
     """A point and a status. `lower` and `upper` cover the rows and then the variables."""
     cdef int status, n = evaluator.n, m = evaluator.m, rows = evaluator.p
-    cdef c_settings settings = c_settings(p0, factor, weight, aim, evaluator.roundoff(), order)
+    cdef c_settings settings = c_settings(
+        p0, factor, weight, aim, evaluator.roundoff(), order, feasibility_first
+    )
     point = own(start, n)
     held = doubles(lower, rows + n), doubles(upper, rows + n), doubles(typical, n)
     cdef double* x = numbers(point)

@@ -13,27 +13,28 @@ from .method import EQUALITY, MINIMAX, NONLINEAR, Method, Option, Outcome, Run
 
 def solve(run: Run) -> Outcome:
     run.prepare(run.x0)
-    x, status = _sequence(run, run.typical, run.options["weight"])
+    x, status = _sequence(run, heavy=False)
     if status in (Status.INFEASIBLE, Status.UNBOUNDED) and run.nonlinear and _violation(run, x):
         # Light weights may have let the objective pull x off, or to where a constraint is flat.
-        again, status = _sequence(run, np.ones(run.n), 1e4 * run.options["weight"])
+        again, status = _sequence(run, heavy=True)
         if status == Status.UNBOUNDED or _violation(run, again) < _violation(run, x):
             x = again
     return Outcome(x, status)
 
 
-def _sequence(run: Run, typical: Array, weight: float) -> tuple[Array, int]:
+def _sequence(run: Run, heavy: bool) -> tuple[Array, int]:
     return run_general(
         run,
         run.x0,
         np.concatenate((run.row_lower, run.lower)),
         np.concatenate((run.row_upper, run.upper)),
-        typical,
+        np.ones(run.n) if heavy else run.typical,
         # A low p would smooth a restart away from the point that is to be refined.
         run.options["p0"] * 100**run.restarts,
         run.options["factor"],
         run.options["order"],
-        weight,
+        run.options["weight"] * (1e3 if heavy else 1),
+        heavy,
         0.01 * run.aim,
     )
 

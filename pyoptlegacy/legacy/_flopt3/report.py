@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, TextIO
 
 from ...model.inputs import Array
+from .._formats import real
 from .objective import Numbers, Value
 from .settings import Settings
 
@@ -20,16 +20,6 @@ _EXITS = {
     4: "THE OBJECTIVE OR ITS SLOPE IS NOT FINITE",
     5: "THE LINE SEARCH FOUND NO MINIMUM",
 }
-
-
-def real(value: float, digits: int = 7, letter: str = "E") -> str:
-    """Fortran's E format, whose mantissa is below 1."""
-    text = str(value)
-    if math.isfinite(value):
-        mantissa, exponent = f"{abs(value):.{digits - 1}e}".split("e")
-        power = int(exponent) + 1 if value else 0
-        text = f"{'-' * (value < 0)}0.{mantissa.replace('.', '')}{letter}{power:+03}"
-    return text.rjust(digits + 8)
 
 
 class Report:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import TextIO
 
 from ...model.inputs import Array
-from .._flopt3.report import real
+from .._formats import real
 from .parameters import Parameters
 from .records import Iteration, Point, Solution, Start
 

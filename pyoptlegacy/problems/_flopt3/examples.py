@@ -81,8 +81,8 @@ class Example:
         return er[jd - 1], ge[jd - 1]
 
     def run(self, **changes: Any) -> Flopt3Result:
-        settings: dict[str, Any] = {"x": self.start, "jorder": 3, "eps": 1e-5}
-        return flopt3(self.funct, **(settings | self.settings | changes))
+        settings: dict[str, Any] = {"funct": self.funct, "x": self.start, "jorder": 3, "eps": 1e-5}
+        return flopt3(**(settings | self.settings | changes))
 
 
 # The print does not show Example 2's EST or when its second function was dropped, nor Example 3's
