@@ -30,24 +30,21 @@ D     PRINT 20, 'DEBUGGING'
 	READ (3)
 	1 H
       READ (9,40) Y
-      READ (6,40) Z
+      READ (6,45) NAME, Z
+   45 FORMAT (A4,F3.1)
    40 FORMAT (F5.1)
       CALL SETFIL(5, 'USER', IERR, 'PP')
       WRITE (5,20) 'UNITS', H, Y, Z
       ENDFILE 5
-      WRITE (7,20) 'PUNCH'
+      WRITE (7,20) NAME
       CALL SECOND(T)
       CALL DATE(DAY)
       CALL TIME(HOUR)
       T = SECOND(T)
       PRINT 20, 'DOUBLE', (1.0 + 1.E-12 - 1.0)*1.E12
       CALL MMXHDR(2, HEAD)
-      DX = 1.0
-      EPS = 1.E-8
-      MAXF = 20
-      KEQS = 3
       OPEN (8, FILE='report.txt')
-      CALL MMLC1A(FDF,1,2,0,0,A,A,0,X,DX,EPS,MAXF,KEQS,W,30,8,0,IFALL)
+      CALL MMLC1A(FDF,1,2,0,0,A,A,0,X,1.,1.E-8,20,3,W,30,8,0,IFALL)
       PRINT 20, 'SOLVED', X(1)
       STOP 7
       END

@@ -5,7 +5,6 @@ import shutil
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from pyoptlegacy import legacy
 
@@ -74,8 +73,8 @@ def test_mmlc(example, language):
     rows = {name: names[name] for name in ("b", "c", "leq")}
     called = legacy.mmla1q(names["fdf"], names["x0"], **rows, dx=0.1, eps=1e-8, maxf=50)
     result = ended.result
-    assert result["x"] == approx(called.x, abs=1e-12)
-    assert result["residuals"] == approx(called.f, abs=1e-12)
+    assert result["x"] == pytest.approx(called.x, abs=1e-12)
+    assert result["residuals"] == pytest.approx(called.f, abs=1e-12)
     assert (result["nfev"], result["keqs"], result["ifall"]) == (called.maxf, called.keqs, 0)
     assert result["success"]
     assert result["certificate"]["holds"]
@@ -91,8 +90,8 @@ def test_flopt3(example, language):
     select = [[1, 2, 3, 4, 5]] + [[1, 2, 3]] * 4
     called = legacy.flopt3(names["funct"], [0, 0], **settings, select=select)
     result = ended.result
-    assert result["x"] == approx(called.xb, abs=1e-12)
-    assert result["x"] == approx([2, 1], abs=1e-7)
+    assert result["x"] == pytest.approx(called.xb, abs=1e-12)
+    assert result["x"] == pytest.approx([2, 1], abs=1e-7)
     assert result["evaluations"] == list(called.evaluations)
     assert len(result["residuals"]) == 5
     assert result["success"]
@@ -106,12 +105,12 @@ def test_optdyn(example, language):
     routines = [names[name] for name in ("funcf", "gradf", "funcg", "gradg", "funcph", "gradph")]
     called = legacy.optdyn([2, 0], *routines, maxitn=200, itrstp=40, q=32, qmax=128, w0=0, wc=2)
     result = ended.result
-    assert result["x"] == approx(called.z, abs=1e-12)
+    assert result["x"] == pytest.approx(called.z, abs=1e-12)
     assert (result["calls"], result["nit"]) == (called.calls, called.steps)
     # The certificate looks between the points of the mesh.
     t = np.linspace(0, 2, 200_001)
     violation = max(0, (np.sin(t) - called.z[0] - called.z[1] * t).max(), called.z[1] - 0.5)
-    assert result["maxcv"] == approx(violation, abs=1e-9)
+    assert result["maxcv"] == pytest.approx(violation, abs=1e-9)
     assert result["success"] == result["certificate"]["holds"]
     assert ended.err.count("GREATEST SLOPE   0.500") == (language == "f")
 
@@ -129,8 +128,8 @@ def test_greg(example, language):
         **{"nin": 1, "neg": 1, "pc": 1, "epsil0": 1e-7, "epsil1": 1e-7, "epsil2": 1e-7},
     )
     result = ended.result
-    assert result["x"] == approx(called.x, abs=1e-9)
-    assert result["fun"] == approx(called.phi, abs=1e-9)
+    assert result["x"] == pytest.approx(called.x, abs=1e-9)
+    assert result["fun"] == pytest.approx(called.phi, abs=1e-9)
     assert (result["nit"], result["nfev"]) == (called.it, called.counts.phix)
-    assert result["multipliers"][0] == approx(called.u, abs=1e-5)
+    assert result["multipliers"][0] == pytest.approx(called.u, abs=1e-5)
     assert result["success"]

@@ -35,7 +35,12 @@ def fails(run, folder):
         ("mmlc_fit.f", "      DX=0.1", "DX=0.1\n1X=0", "mmlc_fit.f, line 25, columns 1-5: not a"),
         ("mmlc_fit.f", "RETURN\n      END", "RETURN", "mmlc_fit.f, line 37: .* no END card"),
         ("mmlc_fit.f", "F(I)=FIT", "F(I*2**40)=FIT", "mmlc_fit.f, line 43: .* in ERRORS: seg"),
-        ("mmlc_fit.f", "X,DX,EPS", "X,.1,EPS", "mmlc_fit.f, line 30: .* in this call: .* constant"),
+        (
+            "mmlc_fit.f",
+            "X,DX,EPS",
+            "X,1./8.,EPS",
+            "mmlc_fit.f, line 30: .* in this call: .* constant",
+        ),
         (
             "mmlc_fit.f",
             "      RETURN",

@@ -4,14 +4,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from pytest import approx
 
 pytestmark = pytest.mark.skipif(not shutil.which("gfortran"), reason="needs gfortran")
 
 
 def test_the_dialects_of_the_period(run, folder):
     (folder / "TABLE").write_text("  4.5\n")
-    (folder / "cards").write_text("  5.5", encoding="utf-16")
+    (folder / "cards").write_text("Caf\xe9 55", encoding="utf-16")
     source = Path(__file__).with_name("dialect.FOR").read_text()
     (folder / "OLD.FOR").write_text(source, encoding="utf-8-sig", newline="\r\n")
     before = set(folder.iterdir())
@@ -24,7 +23,7 @@ def test_the_dialects_of_the_period(run, folder):
         " OWN GAMMA  4.50  1.57",
         " LIST  2.00  3.00  2.00  3.00",
         " UNITS  2.00  4.50  5.50",
-        " PUNCH",
+        " Caf\xe9    ",
         " DOUBLE  1.00",
         " SOLVED  2.00",
     ]
@@ -98,7 +97,7 @@ def test_flopt3_without_least_pth_follows_a_barrier_that_the_main_program_lowers
     ended = run("flopt3", "barrier.f", "--deck", "answers", "--json")
     cycles = [line.split()[1:] for line in ended.err.splitlines() if line.startswith("CYCLE")]
     assert cycles == [[str(int(r == 1)), f"{r:.5f}", f"{r:.5f}"] for r in (8, 4, 2, 1)]
-    assert ended.result["x"] == approx([0], abs=1e-8)
+    assert ended.result["x"] == pytest.approx([0], abs=1e-8)
 
 
 def test_greg_calls_each_routine_once_with_it_below_zero_even_without_constraints(run, folder):
@@ -119,7 +118,7 @@ def test_greg_calls_each_routine_once_with_it_below_zero_even_without_constraint
     ended = run("greg", "free.f", "--deck", "cards", "--json")
     firsts = [line.split()[1] for line in ended.err.splitlines() if line.startswith(" FIRST")]
     assert firsts == list(bodies)
-    assert ended.result["x"] == approx([3], abs=1e-6)
+    assert ended.result["x"] == pytest.approx([3], abs=1e-6)
 
 
 def test_a_phi_that_steps_through_time_is_certified_on_its_mesh(run, edit):
@@ -127,5 +126,5 @@ def test_a_phi_that_steps_through_time_is_certified_on_its_mesh(run, edit):
     edit("optdyn_cover.f", "GRAD(2)=-(W0+FLOAT(K-1)", "GRAD(2)=-(FLOAT(NEPTF(L,IGRAD)-1)")
     result = run("optdyn", "optdyn_cover.f", "--deck", "optdyn_cover.deck", "--json").result
     assert "on the mesh of 128 points only" in result["message"]
-    assert result["maxcv"] == approx(result["psi"], abs=1e-15)
-    assert result["fun"] == approx(1.685, abs=2e-3)
+    assert result["maxcv"] == pytest.approx(result["psi"], abs=1e-15)
+    assert result["fun"] == pytest.approx(1.685, abs=2e-3)

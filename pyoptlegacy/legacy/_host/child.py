@@ -15,6 +15,10 @@ def main(folder: Path) -> None:
     # Python's own handler would wait for a Fortran loop to end.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a crash leaves no file behind
     job = Job.load(folder)
     assert job is not None
     adapter = importlib.import_module(f".adapters.{job.system}", __package__)

@@ -29,6 +29,7 @@ class Program(Recorder):
         self._system = SYSTEMS[job.system]
         self._library = ctypes.CDLL(str(job.library))
         self.units = Units(self._library, job.tapes, folder)
+        self._is_copy = False
         self.commons = Commons()
         for name, members in self._system.commons.items():
             symbol = "__BLNK__" if name == BLANK else f"{name.lower()}_"
@@ -64,7 +65,7 @@ class Program(Recorder):
             try:
                 handlers[names[entry]](*addresses[:count])
             except BaseException as error:  # it cannot be raised through the program's frames
-                if self.units.muted:
+                if self._is_copy:
                     os._exit(1)
                 Failure.of(error).save(self.folder)
                 self._library.host_finish()
@@ -78,7 +79,9 @@ class Program(Recorder):
             os.waitpid(copy, 0)
             return
         try:
-            self.units.muted = True
+            self._is_copy = True
+            # A main program of the user's own may come back to its tapes.
+            self.units.mute(spare_tapes=self._system.supplies_main)
             for stream in (1, 2):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
             super().certify(solve)

@@ -16,6 +16,7 @@ from ...cards import Deck
 from .._greg.deck import read_greg_deck
 from .._optdyn.deck import read_optdyn_deck
 from .compiler import compile_program
+from .encoding import OR_LATIN_1
 from .errors import ProgramError
 from .job import Failure, Job, Outcome
 from .postmortem import explain_end
@@ -47,7 +48,7 @@ def run_program(
         deck = _read_deck(system, deck_path)
         cards: Any = _DECK_READERS[name](deck) if deck and system.supplies_main else None
         Job(name, list(sources), library, prepared.tapes, cards).save(folder)
-        status, messages = _run_child(folder, deck, output)
+        status, messages = _run_child(folder, deck, "utf-8" if in_python else "latin-1", output)
 
         if failure := Failure.load(folder):
             raise ProgramError(failure.message)
@@ -70,12 +71,14 @@ def _read_deck(system: System, path: str | None) -> Deck | None:
     return None
 
 
-def _run_child(folder: Path, deck: Deck | None, output: TextIO) -> tuple[int, str]:
+def _run_child(
+    folder: Path, deck: Deck | None, deck_encoding: str, output: TextIO
+) -> tuple[int, str]:
     """The child's exit status and standard error. Its input is what is left of the deck."""
     with ExitStack() as stack:
         cards = None
         if deck:
-            (folder / "cards").write_text(deck.rest(), encoding="utf-8")
+            (folder / "cards").write_bytes(deck.rest().encode(deck_encoding, "replace"))
             cards = stack.enter_context(open(folder / "cards", "rb"))
         child = stack.enter_context(
             subprocess.Popen(
@@ -89,7 +92,7 @@ def _run_child(folder: Path, deck: Deck | None, output: TextIO) -> tuple[int, st
         )
         stack.callback(child.kill)  # if we are interrupted
         assert child.stdout is not None
-        decoder = codecs.getincrementaldecoder("utf-8")(errors="replace")
+        decoder = codecs.getincrementaldecoder("utf-8")(errors=OR_LATIN_1)
         encoding = output.encoding or "utf-8"
         while data := os.read(child.stdout.fileno(), 1 << 16):
             output.write(decoder.decode(data).encode(encoding, "replace").decode(encoding))

@@ -3,7 +3,7 @@
 import inspect
 import runpy
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ class Script:
     def __init__(self, sources: Sequence[str], as_main: bool = False) -> None:
         self._sources = ", ".join(sources)
         self._names: dict[str, Any] = {}
+        sys.dont_write_bytecode = True  # nothing is left in the user's folder
         for source in sources:
             sys.argv = [source]
             sys.path.insert(0, str(Path(source).resolve().parent))
@@ -34,7 +35,7 @@ class Script:
             raise ProgramError(f"{self._sources} must define {names[0]}, {meaning}")
         return found
 
-    def routine(self, name: str, needed: bool = True) -> Callable[..., Any] | Any:
+    def routine(self, name: str, needed: bool = True) -> Any:
         """The routine, or None if the problem has no need of it."""
         if needed and not callable(self.get(name)):
             raise ProgramError(f"missing routine {name}, which {self._sources} must define")

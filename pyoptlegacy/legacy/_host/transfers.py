@@ -11,6 +11,8 @@ from enum import IntEnum
 from .routines import NAME, Routine, split_condition
 from .statements import assigns, split_bracket, split_list
 
+_MAX_NESTING = 20
+
 
 class Access(IntEnum):
     READ = 1
@@ -83,7 +85,7 @@ def _flatten(items: str, depth: int = 0) -> str:
     flat = []
     for item in split_list(items):
         inside, rest = split_bracket(item)
-        if item.startswith("(") and item.endswith(")") and not rest and depth < 20:
+        if re.fullmatch(r"\([^/].*\)", item) and not rest and depth < _MAX_NESTING:
             item = _flatten(inside, depth + 1)
             item = f"({item})" if assigns(inside) else item
         flat.append(item)

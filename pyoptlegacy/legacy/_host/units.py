@@ -6,6 +6,7 @@ import os
 import shutil
 from pathlib import Path
 
+from .encoding import OR_LATIN_1
 from .transfers import Access, Tapes
 
 READER, PRINTER = 5, 6
@@ -28,21 +29,26 @@ class Units:
         self._standard |= {
             u: name for u, name in tapes.files.items() if name in ("INPUT", "OUTPUT")
         }
-        self.muted = False
+        self._muted = self._spares_tapes = False
+
+    def mute(self, spare_tapes: bool) -> None:
+        """From now on write only on the printer, and perhaps on tapes."""
+        self._muted, self._spares_tapes = True, spare_tapes
 
     def choose(self, unit: int, access: Access) -> int:
         """The unit that gfortran should use for one statement."""
         reads = access in (Access.READ, Access.READ_BINARY)
-        if self.muted and not reads:
+        binary = access in (Access.READ_BINARY, Access.WRITE_BINARY)
+        is_tape = binary or self._tapes.rewinds(unit)
+        if self._muted and not reads and not (is_tape and self._spares_tapes):
             return PRINTER
         if self._is_file(unit):
             return unit
         if access == Access.POSITION:
             return READER if self._standard.get(unit) == "INPUT" else PRINTER
-        binary = access in (Access.READ_BINARY, Access.WRITE_BINARY)
         if unit not in self._standard and unit > 0:
             given = self._given_file(unit) if reads else None
-            if given or binary or (not reads and self._tapes.rewinds(unit)):
+            if given or binary or (is_tape and not reads):
                 path = self._folder / f"tape{unit}"
                 if given:
                     shutil.copyfile(given, path)
@@ -65,7 +71,7 @@ class Units:
         line = ctypes.create_string_buffer(_LINE_LENGTH)
         if not self._library.host_read(ctypes.c_int64(_LINE_LENGTH), line):
             return ""
-        return line.raw.decode("utf-8-sig", errors="replace").rstrip() + "\n"
+        return line.raw.decode("utf-8-sig", errors=OR_LATIN_1).rstrip() + "\n"
 
     def _is_file(self, unit: int) -> bool:
         return unit not in (0, READER, PRINTER) and bool(self._call("host_is_open", unit))

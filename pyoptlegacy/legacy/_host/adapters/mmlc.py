@@ -18,12 +18,13 @@ from ..._mmlc import call
 from ..._mmlc.arguments import Arguments, Solution
 from ..._mmlc.pages import Layout
 from ..._mmlc.report import Report
-from ..dialect import CDC_WORD, TITLE_WORDS
+from ..encoding import OR_LATIN_1
 from ..job import Job, Outcome
 from ..memory import WORD, integers, reals
 from ..program import Program
 from ..script import Script
 from ..solves import Recorder, Solve
+from ..titles import CDC_WORD, TITLE_WORDS
 
 _BAD_INPUT = -1
 _ENDINGS = {
@@ -74,7 +75,7 @@ class _Package:
     def set_title(self, word: int, count: int, text: int) -> None:
         if integers(count) >= 0:
             title = ctypes.string_at(text, word * min(int(integers(count)), TITLE_WORDS))
-            self._layout.title = title.partition(b"\0")[0].decode(errors="replace").rstrip()
+            self._layout.title = title.partition(b"\0")[0].decode(errors=OR_LATIN_1).rstrip()
 
     def solve_and_print(self, *addresses: int) -> None:
         *shared, ich, ipr, ifall = addresses
