@@ -43,8 +43,9 @@ def edit(folder):
     """Replaces text in a file of the folder, whose sequence numbers it drops."""
 
     def edit(name, old, new):
+        width = 72 if name.endswith(".f") else None
         lines = (folder / name).read_text().splitlines()
-        text = "".join(line[:72].rstrip() + "\n" for line in lines)
+        text = "".join(line[:width].rstrip() + "\n" for line in lines)
         assert old in text
         (folder / name).write_text(text.replace(old, new))
 

@@ -27,7 +27,7 @@ class Routine:
 
     @property
     def is_main(self) -> bool:
-        return not (self.name or self.statements[0].code.startswith(("BLOCKDATA", "MODULE", "END")))
+        return not (self.name or re.match("BLOCKDATA|MODULE|END[A-Z]", self.statements[0].code))
 
     @property
     def entries(self) -> set[str]:
