@@ -1,0 +1,1 @@
+"""What `map`, `mfd` and `sumt` share: a scaled problem, a feasibility phase and a finish."""

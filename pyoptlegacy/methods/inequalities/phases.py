@@ -1,0 +1,66 @@
+"""The course of a run: the 1975 method, and then a finish if the certificate needs one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._shims.bridge import Stop
+from ...model import inputs
+from ...model.status import Status
+from ..method import Option, Outcome, Run
+from .primal_dual import follow_central_path
+from .program import Point, Program
+
+#: The options that the three methods have in common.
+OPTIONS = {"finish": Option(None, inputs.flag), "hessian": Option(None, inputs.function)}
+
+_FINISH_MARGIN = 1e-3
+
+
+class Search:
+    """A 1975 method at work on a run."""
+
+    program: Program
+
+    def __init__(self, run: Run, finish: bool) -> None:
+        self.run, self.finish, self.remark = run, finish, ""
+        #: The relative change at which to stop. The finish is far quicker at the last digits.
+        self.tolerance = max(1e-5, run.aim) if finish else max(0.1 * run.aim, 1e-12)
+        self._errors = np.geterr()
+
+    def scale_at(self, point: Point) -> Point:
+        """Scale the problem afresh, after a move that may have been long."""
+        if point is not self.program.start:
+            self.program = Program(self.run, point.x, self._errors)
+        return self.program.start
+
+    def iterations(self) -> range:
+        """First-order steps that have not converged by the end of these are left to the finish."""
+        return range(50 + 5 * self.program.n if self.finish else self.run.maxiter)
+
+    def conduct(self, method: Callable[["Search", Point], Point]) -> Outcome:
+        run = self.run
+        run.prepare(run.x0)
+        if np.all(run.lower == run.upper):
+            violated = np.any(run.violations(run.constraints(run.x0)) > 0)
+            return Outcome(run.x0, Status.INFEASIBLE if violated else Status.CONVERGED)
+        # The driver starts a method again when its answer fails the certificate.
+        if run.restarts and not self.finish:
+            return Outcome(run.x0, Status.STALLED)
+        # Overflow in a trial step shows as a value that is not finite, and fails that trial.
+        with np.errstate(all="ignore"):
+            self.program = Program(run, run.x0, self._errors)
+            try:
+                return Outcome(self._phases(method).x, Status.CONVERGED, self.remark)
+            except Stop as stop:
+                return Outcome(self.program.best.x, stop.status, self.remark)
+
+    def _phases(self, method: Callable[["Search", Point], Point]) -> Point:
+        point = self.program.start
+        if point.violation == np.inf or (point.f == np.inf and point.feasible):
+            raise Stop(Status.NON_FINITE)
+        if not self.run.restarts:
+            point = method(self, point)
+            if not (self.finish and self.run.aim < 0.01 * self.run.tol):
+                return point
+        return follow_central_path(self.scale_at(point), _FINISH_MARGIN)
