@@ -1,0 +1,210 @@
+"""A structure's minimum-weight problem, with one analysis serving all its functions."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, NonlinearConstraint
+
+from ..methods import registry
+from ..methods.barrier import MINIMIZERS
+from ..methods.facade import solve
+from ..model import inputs
+from ..model.certificate import certify
+from ..model.problem import Problem
+from ..model.result import Result
+from ..model.status import Status
+from .analysis import Analysis
+from .elements import Array
+from .report import governing_limits
+
+if TYPE_CHECKING:
+    from .structure import Structure
+
+# A line search comes back to the best of its last few trials for derivatives.
+_REMEMBERED = 8
+# The default method starts at two thirds of the limits, clear of them but at the right weight.
+_START_UTILIZATION = 2 / 3
+
+
+class Progress(NamedTuple):
+    """A new lightest weight, and the work done until it was found."""
+
+    weight: float
+    analyses: int
+    derivatives: int
+    seconds: float
+
+
+class Sizing:
+    """The functions of the problem, and a record of the work done.
+
+    The constraints are the stresses over the tensile limit and then, if they are limited, the free
+    displacements over theirs, each load case in turn.
+    """
+
+    def __init__(self, structure: Structure) -> None:
+        structure._refuse_large_derivatives()
+        self.structure = structure
+        self.analyses = self.derivatives = 0
+        #: The lightest design that meets the limits, among those analysed and their multiples.
+        self.lightest: Array | None = None
+        self.progress: list[Progress] = []
+        self._began = time.process_time()
+        self._recent: dict[bytes, Analysis] = {}
+        self._limited = ~structure.fixed & (structure.displacement_limit is not None)
+        self._reach = structure.displacement_limit or 1.0
+
+    def analysis(self, sizes: Array) -> Analysis:
+        recent, key = self._recent, sizes.tobytes()
+        if (found := recent.get(key)) is None:
+            # Some solvers stray outside the bounds, where a size could be negative.
+            found = Analysis(self.structure, np.fmax(sizes, 1e-3 * self.structure.size_limits[0]))
+            self._recent = dict([*recent.items(), (key, found)][-_REMEMBERED:])
+            self.analyses += 1
+            self._record(found)
+        return found
+
+    def _record(self, analysis: Analysis) -> None:
+        # Every response is inversely proportional to a common factor on the sizes.
+        factor = max(analysis.utilization, 1.0)
+        weight, sizes = factor * analysis.weight, factor * analysis.sizes
+        largest = self.structure.size_limits[1]
+        if sizes.max() <= largest * (1 + 1e-9) and (
+            not self.progress or weight < self.progress[-1].weight
+        ):
+            self.lightest = np.minimum(sizes, largest)
+            seconds = time.process_time() - self._began
+            self.progress.append(Progress(weight, self.analyses, self.derivatives, seconds))
+
+    def weight(self, sizes: Array) -> float:
+        return float(self.structure.unit_weights @ sizes)
+
+    def weight_gradient(self, sizes: Array) -> Array:
+        return self.structure.unit_weights.copy()
+
+    def ratios(self, sizes: Array) -> Array:
+        analysis = self.analysis(sizes)
+        stresses = analysis.stresses / self.structure.stress_limits[1]
+        moves = analysis.displacements[:, self._limited] / self._reach
+        return np.concatenate((stresses.ravel(), moves.ravel()))
+
+    def ratio_gradients(self, sizes: Array) -> Array:
+        analysis = self.analysis(sizes)
+        self.derivatives += 1
+        # Derivatives are large, so only one analysis keeps them.
+        self._recent = {sizes.tobytes(): analysis}
+        rows = analysis.stress_gradients().reshape(-1, len(sizes))
+        rows /= self.structure.stress_limits[1]
+        if not self._limited.any():
+            return rows
+        moves = analysis.displacement_gradients()[:, self._limited].reshape(-1, len(sizes))
+        moves /= self._reach
+        return np.vstack((rows, moves))
+
+    def ratio_hessian(self, sizes: Array, weights: Array) -> Array:
+        analysis = self.analysis(sizes)
+        on_stress, rest = np.split(weights, [analysis.stresses.size])
+        on_moves = np.zeros_like(analysis.displacements)
+        on_moves[:, self._limited] = rest.reshape(len(on_moves), -1) / self._reach
+        on_stress = on_stress.reshape(analysis.stresses.shape) / self.structure.stress_limits[1]
+        return analysis.hessian(on_stress, on_moves)
+
+    def problem(self, start: Array | None = None) -> Problem:
+        structure = self.structure
+        compression, tension = structure.stress_limits
+        # A von Mises stress cannot reach its lower limit, which only sets the row's scale.
+        lowest = compression / tension if structure.kind == "truss" else -1.0
+        counts = len(structure.loads) * np.array([len(structure.elements), self._limited.sum()])
+        limits = NonlinearConstraint(
+            self.ratios,
+            np.repeat([lowest, -1.0], counts),
+            1.0,
+            jac=self.ratio_gradients,
+        )
+        return Problem(
+            self.weight,
+            np.clip(structure.initial_sizes if start is None else start, *structure.size_limits),
+            jac=self.weight_gradient,
+            bounds=Bounds(*structure.size_limits),
+            constraints=limits,
+        )
+
+    def optimize(
+        self,
+        method: str | None,
+        options: Mapping[str, Any] | None,
+        tol: float | None = None,
+        callback: Callable[..., Any] | None = None,
+    ) -> Result:
+        result = self.run(method, options, tol, callback)
+        if not result.success:
+            self._fall_back(result)
+        result["utilization"] = self.analysis(result.x).utilization
+        result["analyses"] = self.analyses
+        return result
+
+    def run(
+        self,
+        method: str | None,
+        options: Mapping[str, Any] | None,
+        tol: float | None,
+        callback: Callable[..., Any] | None,
+    ) -> Result:
+        """The result just as the method leaves it."""
+        name, settings = self._choose(method, options)
+        start = None
+        if settings.get("minimizer") == "primal-dual":
+            start = np.clip(self.structure.initial_sizes, *self.structure.size_limits)
+            start *= self.analysis(start).utilization / _START_UTILIZATION
+        return solve(self.problem(start), name, tol=tol, callback=callback, options=settings)
+
+    def _choose(
+        self, method: object, options: Mapping[str, Any] | None
+    ) -> tuple[str, dict[str, Any]]:
+        """The method and its options. A minimizer's name stands for `sumt` with that minimizer."""
+        if not isinstance(options, Mapping | None):
+            raise TypeError(f"options must be a dictionary, got {type(options).__name__}")
+        if not isinstance(method, str | None):
+            raise TypeError(f"method must be a name or None, got {type(method).__name__}")
+        name, settings = "primal-dual" if method is None else method.lower(), dict(options or {})
+        if name in MINIMIZERS:
+            name, settings = "sumt", {"minimizer": name} | settings
+        if name not in registry.NAMES:
+            raise inputs.unknown("method", method, (*registry.NAMES, *MINIMIZERS))
+        if "hessian" in registry.load(name).options:
+            settings.setdefault("hessian", self.ratio_hessian)
+        return name, settings
+
+    def _fall_back(self, result: Result) -> None:
+        """Give a run that failed the lightest design it met, or say that there is none."""
+        if self.lightest is None:
+            if result.status == Status.INFEASIBLE:
+                worst = governing_limits(self.analysis(result.x))[0]
+                raise ValueError(
+                    f"no design meets the limits: with sizes of at most "
+                    f"{self.structure.size_limits[1]:g}, the best found has {worst}; "
+                    "raise the largest size or relax that limit"
+                )
+        elif not result.certificate.feasible or self.weight(self.lightest) < result.fun * (
+            1 - 1e-6
+        ):
+            sizes = self.lightest
+            certificate = certify(self.problem(), sizes, result.certificate.tol)
+            result.update(
+                x=sizes,
+                fun=self.weight(sizes),
+                maxcv=certificate.violation,
+                certificate=certificate,
+                multipliers=certificate.multipliers,
+                bound_multipliers=certificate.bound_multipliers,
+            )
+            if certificate.holds and result.status != Status.STOPPED:
+                result.update(success=True, status=Status.CONVERGED, message="")
+            elif result.status == Status.INFEASIBLE:
+                result.update(status=Status.STALLED, message="The method lost the feasible region.")
+            note = "x is the lightest design found, scaled to meet the limits."
+            result["message"] = f"{result.message} {note}".lstrip()
