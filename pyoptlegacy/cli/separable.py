@@ -1,0 +1,87 @@
+"""`pyoptlegacy separable`."""
+
+import argparse
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from ..cards import Deck
+from ..separable.mps_reader import read_runs
+from ..separable.report import solution_report
+from .output import print_json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model",
+        metavar="MODEL.mps",
+        help="a deck in fixed or free form, perhaps with a control program; - for standard input",
+    )
+    sense = parser.add_mutually_exclusive_group()
+    for flag, maximize, verb in (("--max", True, "maximise"), ("--min", False, "minimise")):
+        sense.add_argument(
+            flag,
+            dest="maximize",
+            action="store_const",
+            const=maximize,
+            help=f"{verb}, whatever the deck says",
+        )
+    parser.add_argument(
+        "--global",
+        dest="search",
+        action="store_const",
+        const="global",
+        default="local",
+        help="prove the global optimum, in place of restricted entry",
+    )
+    parser.add_argument(
+        "--start",
+        choices=("lower", "upper"),
+        help="the bounds at which the special variables start (default: the deck's, or upper)",
+    )
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each run")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.model == "-":
+        deck = Deck.from_stream(sys.stdin.buffer, "standard input")
+    else:
+        deck = Deck.read(arguments.model)
+    documents, reports = [], []
+    for title, model in read_runs(deck):
+        began = time.perf_counter()
+        with _around_highs():
+            result = model.solve(
+                arguments.maximize,
+                arguments.search,
+                start=arguments.start,
+                time_limit=arguments.time_limit,
+            )
+        documents.append({**result, "title": title, "rows": model.rows, "columns": model.columns})
+        if not arguments.json:
+            reports.append(solution_report(model, result, title, time.perf_counter() - began))
+    if arguments.json:
+        print_json(documents if len(documents) > 1 else documents[0])
+    else:
+        print("\n".join(reports), end="")
+    return int(not all(document["success"] for document in documents))
+
+
+@contextmanager
+def _around_highs() -> Iterator[None]:
+    """HiGHS never looks for Ctrl-C, and some versions print stray lines on standard output."""
+    with ExitStack() as undo:
+        is_main = threading.current_thread() is threading.main_thread()
+        if is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            undo.callback(
+                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_DFL)
+            )
+        output = os.dup(1)
+        undo.callback(os.close, output)
+        undo.callback(os.dup2, output, 1)
+        os.dup2(undo.enter_context(open(os.devnull, "wb")).fileno(), 1)
+        yield
