@@ -1,7 +1,7 @@
 """The outcome of a solve."""
 
 from enum import Enum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scipy.optimize import OptimizeResult
 
@@ -13,6 +13,11 @@ _COUNTED = ("history", "minima")
 
 class Result(OptimizeResult):
     """A `scipy.optimize.OptimizeResult` that prints as a table. docs/api.md lists its fields."""
+
+    if TYPE_CHECKING:
+        # The fields vary with the method.
+        def __init__(self, *args: Any, **fields: Any) -> None: ...
+        def __getattr__(self, name: str) -> Any: ...
 
     def _table(self) -> Table:
         names = [name for name in _FIRST if name in self]
