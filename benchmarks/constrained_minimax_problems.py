@@ -1,7 +1,7 @@
 """Problems with nonlinear constraints, and their best known values.
 
 Those named HS are from W. Hock and K. Schittkowski, Test Examples for Nonlinear Programming Codes,
-Springer, 1981. The others have a solution that can be worked out by hand, or is built in.
+Springer, 1981. The others have a solution in closed form, or built in.
 """
 
 import numpy as np

@@ -60,6 +60,6 @@ METHOD = Method(
         "p0": _between(1, 1e8, 16.0),
         "factor": _between(1.1, 1e4, 16.0),
         "order": Option(3, lambda name, given: inputs.integer(name, given, 0, 10)),
-        "weight": _between(1e-6, 1e12, 10.0),
+        "weight": _between(0.1, 1000, 10.0),
     },
 )

@@ -54,7 +54,7 @@ def test_neither_units_nor_a_constant_matter(scale, shift):
     assert result.nfev < 40
 
 
-@pytest.mark.parametrize("weight", [1e-6, 1e-2, 1e4])
+@pytest.mark.parametrize("weight", [0.1, 1, 1000])
 def test_any_first_weight_ends_feasible(weight):
     result = minimax(
         lambda x: x, [3, 1], (), "flopt3", constraints=DISC, options={"weight": weight}

@@ -125,3 +125,17 @@ def test_funct_may_spoil_its_arguments_or_raise():
     assert EXAMPLE_1.run(funct=spoiling).evaluations == [12, 8, 7, 6, 3]
     with pytest.raises(ZeroDivisionError):
         EXAMPLE_1.run(funct=lambda x, jd: 1 / 0)
+
+
+@pytest.mark.parametrize(("example", "printed"), [(EXAMPLE_2, 53), (EXAMPLE_3, 58)])
+def test_single_precision_noise_explains_the_printed_totals(example, printed):
+    rng = np.random.default_rng(0)
+
+    def total(noise):
+        def funct(x, jd):
+            return [part * rng.normal(1, noise, part.shape) for part in example.funct(x, jd)]
+
+        return sum(example.run(funct=funct).evaluations)
+
+    assert {total(1e-14) for _ in range(10)} == {total(0)}
+    assert printed in {total(1e-7) for _ in range(40)}
