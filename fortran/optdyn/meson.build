@@ -7,6 +7,7 @@ sources = files(
   'general/peak.f90',
   'general/scan.f90',
   'general/sample.f90',
+  'general/typical_size.f90',
   'general/model.f90',
   'general/subproblem.f90',
   'general/course.f90',

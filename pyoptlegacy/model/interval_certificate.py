@@ -20,6 +20,7 @@ from .constraints import NonlinearRows
 from .evaluation import Evaluation
 from .inputs import Array
 from .interval_curves import Curve, Curves
+from .interval_mesh import COARSE, GIVEN
 from .status import Status
 
 _RUNNING = -1
@@ -32,7 +33,6 @@ class _Points(NamedTuple):
     t: Array
     maxima: int
     parents: NDArray[np.intp]
-    worst: float
 
 
 class _Sampled(Evaluation):
@@ -57,12 +57,22 @@ def inspect_over_intervals(evaluation: Evaluation, x: Array, tol: float) -> Insp
     worst = [np.nan] * len(curves)
     try:
         evaluation.prepare(x)
-        samples = []
+        tables = []
         # The objective comes last, since only its evaluations can run out.
         for curve in reversed(curves):
-            samples.append(_choose_points(evaluation, curve, x, tol))
-            worst[curve.number] = samples[-1].worst
-        inspection = _inspect_samples(evaluation, curves, samples[::-1], x, tol)
+            tables.insert(0, _highest(find_maxima(evaluation, curve, x, tol), 2000 + 4 * x.size))
+            worst[curve.number] = float(tables[0][:, 1].max())
+        samples = [_Points(table[:, 0], len(table), np.arange(len(table))) for table in tables]
+        inspection = _inspect_samples(evaluation, curves, samples, x, tol)
+        if inspection.certificate.feasible and not inspection.certificate.stationary:
+            samples = [_surround(*pair, x.size) for pair in zip(curves, tables, strict=True)]
+            wider = _inspect_samples(evaluation, curves, samples, x, tol)
+            if not wider.certificate.residual > inspection.certificate.residual:
+                inspection = wider
+        certificate = inspection.certificate
+        certificate.violation = max(
+            [certificate.violation, *worst[bool(evaluation.problem.over) :]]
+        )
     except Stop as stop:
         inspection = _cut_short(evaluation, curves, worst, x, tol, stop.status)
     if evaluation.problem.over and inspection.extras is not None:
@@ -80,17 +90,15 @@ def find_maxima(evaluation: Evaluation, curve: Curve, x: Array, tol: float) -> A
     return table
 
 
-def _choose_points(evaluation: Evaluation, curve: Curve, x: Array, tol: float) -> _Points:
-    """The maxima; their neighbours, which allow for their moving with x; and the coarse mesh,
-    which stands for a stretch where the function is level."""
-    table = find_maxima(evaluation, curve, x, tol)
-    most = 2000 + 4 * x.size
-    if len(table) > most:
-        table = table[np.argsort(-table[:, 1])[:most]]
-    table = table[np.argsort(table[:, 0])]
-    count, coarse = len(table), curve.mesh.coarse
-    if coarse.size < 4 * x.size:
-        coarse = curve.mesh.points[:: max(curve.mesh.points.size // (8 * x.size), 1)]
+def _highest(table: Array, most: int) -> Array:
+    """Rounding errors give a level function as many maxima as the mesh has room for."""
+    return table if len(table) <= most else table[np.argsort(-table[:, 1])[:most]]
+
+
+def _surround(curve: Curve, table: Array, n: int) -> _Points:
+    """The maxima alone may not show a minimum. Their neighbours allow for their moving with x,
+    and a coarse mesh stands for any stretch where the function is level."""
+    count, coarse = len(table), curve.mesh.of_level(COARSE if n <= 30 else GIVEN)
     t = np.concatenate((table[:, 0], table[:, 3], table[:, 4], coarse))
     parents = np.arange(t.size)
     parents[: 3 * count] %= count
@@ -98,7 +106,7 @@ def _choose_points(evaluation: Evaluation, curve: Curve, x: Array, tol: float) -
     for beside in (np.maximum(cells - 1, 0), np.minimum(cells, coarse.size - 1)):
         close = np.abs(coarse[beside] - table[:, 0]) <= 1e-3 * (coarse[-1] - coarse[0])
         parents[3 * count + beside[close]] = parents[:count][close]
-    return _Points(t, count, parents, float(table[:, 1].max()))
+    return _Points(t, count, parents)
 
 
 def _inspect_samples(
@@ -130,7 +138,6 @@ def _inspect_samples(
         chosen, multipliers = _gather(points, found[curve.position], windows[curve.number])
         active_t[curve.position] = points.t[chosen]
         certificate.multipliers[curve.position] = multipliers
-        certificate.violation = max(certificate.violation, points.worst)
     inspection.rows = inspection.rows[: evaluation.p]
     return inspection
 

@@ -25,8 +25,6 @@ class Mesh(NamedTuple):
 
     points: Array
     levels: NDArray[np.intc]
-    coarse: Array
-    """The coarse level without the points that crowd towards the ends."""
 
     def of_level(self, level: int) -> Array:
         return self.points if level == CHECKED else self.points[self.levels <= level]
@@ -48,7 +46,6 @@ def _nested(given: Array) -> Mesh:
     levels = np.full(given.size, GIVEN)
     levels[:: 2 ** (halvings // 2)] = MEDIUM
     levels[:: 2**halvings] = levels[-1] = COARSE
-    coarse = given[levels == COARSE]
     levels[[1, -2]] = COARSE
     cells = np.diff(given)
     crowded = np.append(given[0] + cells[0] * _CROWDING, given[-1] - cells[-1] * _CROWDING)
@@ -56,4 +53,4 @@ def _nested(given: Array) -> Mesh:
         np.concatenate((given, crowded, given[:-1] + _SPLIT * cells)), return_index=True
     )
     levels = np.concatenate((levels, np.full(crowded.size, COARSE), np.full(cells.size, CHECKED)))
-    return Mesh(points, levels[first].astype(np.intc), coarse)
+    return Mesh(points, levels[first].astype(np.intc))

@@ -35,11 +35,13 @@ module interval_course_mod
     real(wp) :: predicted = zero, noise = zero
     !> The objective (row 0) and the violations at the last few points.
     real(wp), allocatable :: recent(:, :)
+    !> How many steps in a row were held back by the flanks of a maximum, and how many must be.
+    integer :: held_back = 0, patience = 3
     real(wp), allocatable :: best(:)
     real(wp) :: best_top = big, best_violation = big
   contains
     procedure :: create, relinearise, begin_goal, reset_metric, merit, recent_merits
-    procedure :: remember, forget, keeps_feasible, is_within
+    procedure :: remember, forget, watch_flanks, set_tracking, keeps_feasible, is_within
   end type course
 
 contains
@@ -153,6 +155,33 @@ contains
 
     self%recent(:, :) = spread([self%here%top, self%here%violations], 2, memory)
   end subroutine forget
+
+  !> A resonance keeps its shape as it slides along t. At a fixed t it is then concave in x, and
+  !> the linearised flanks forbid a move of more than a fraction of its width. If that goes on,
+  !> drop the mesh from the model, and let the metric learn how the maxima themselves change.
+  subroutine watch_flanks(self, concave, move, status)
+    class(course), intent(inout) :: self
+    logical, intent(in) :: concave
+    real(wp), intent(in) :: move
+    integer, intent(inout) :: status
+
+    self%held_back = merge(self%held_back + 1, 0, concave)
+    if (self%problem%tracking .or. self%held_back < self%patience) return
+    call self%set_tracking(.true., status)
+    self%q(:, :) = self%q * sqrt(min(one, max(30 * move, 1.0e-3_wp)))
+  end subroutine watch_flanks
+
+  subroutine set_tracking(self, tracking, status)
+    class(course), intent(inout) :: self
+    logical, intent(in) :: tracking
+    integer, intent(out) :: status
+
+    self%problem%tracking = tracking
+    self%held_back = 0
+    self%patience = self%patience + 1
+    call self%linear%build(self%problem, self%here, .true., self%terms(:0), status)
+    if (status == running) call self%reset_metric()
+  end subroutine set_tracking
 
   pure logical function keeps_feasible(self)
     class(course), intent(in) :: self

@@ -129,12 +129,18 @@ contains
         end if
         if (status == stalled) cycle
       end if
+      if (status == stalled .and. run%problem%tracking .and. error > 100 * aim) then
+        call run%set_tracking(.false., status)
+        idle = 0
+        if (status == running) cycle
+      end if
       if (status /= running) return
 
       call report_iterate(run%problem%user, run%here%x, run%here%top, run%here%violation(), status)
       if (status /= running) return
       idle = idle + 1
       crawling = merge(crawling + 1, 0, fraction < 1.0e-2_wp .and. run%linear%distance() > near)
+      if (run%problem%tracking .and. fraction < 1.0e-2_wp) call run%set_tracking(.false., status)
       merit = run%merit(run%here%top, run%here%violations)
       if (merit < record - 2 * run%noise) idle = 0
       if (any(abs(run%here%x) > 1.0e20_wp * max(abs(start), one)) .or. merit < -1.0e250_wp) then

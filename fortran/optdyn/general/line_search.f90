@@ -25,7 +25,9 @@ contains
     integer, intent(out) :: status
     type(sample), allocatable :: trial
     type(model), allocatable :: linear
-    real(wp) :: before(run%problem%n), move, now, ceiling, gain, merit, cut
+    real(wp) :: change(run%problem%n, 2), move, now, ceiling, gain, merit, cut
+    real(wp) :: moved(run%problem%n)
+    logical :: concave
     integer :: attempt, stat
 
     move = relative_length(run, run%step%h)
@@ -34,7 +36,7 @@ contains
     status = out_of_memory
     if (stat == 0) call trial%create(run%problem, status)
     if (status /= running) return
-    before = run%linear%combine(run%terms(:run%term_count))
+    change = run%linear%combine(run%terms(:run%term_count))
     now = run%merit(run%here%top, run%here%violations)
     ceiling = maxval(run%recent_merits())
     if (run%push_off > zero .and. (run%problem%m == 1 .or. run%goal /= optimise)) ceiling = now
@@ -64,11 +66,15 @@ contains
     else
       run%radius = min(max(run%radius, 4 * fraction * move), 1.0e3_wp)
     end if
-    call learn_curvature(run, trial%x - run%here%x, &
-                         linear%combine(run%terms(:run%term_count)) - before, gain, ratio)
+    change = linear%combine(run%terms(:run%term_count)) - change
+    moved = trial%x - run%here%x
+    call learn_curvature(run, moved, change(:, 1), gain, ratio)
+    concave = max(dot(size(moved), moved, change(:, 1)), dot(size(moved), moved, change(:, 2))) &
+              < -0.3_wp * gain - 100 * run%noise
     call move_alloc(trial, run%here)
     call move_alloc(linear, run%linear)
     call run%remember()
+    call run%watch_flanks(concave .and. attempt == 1, fraction * move, status)
   end subroutine advance
 
   !> A point that fails without a merit gets the status `non_finite`. When feasibility is kept,

@@ -4,6 +4,7 @@
 module interval_model_mod
   use interval_sample_mod, only: sample, task
   use interval_scan_mod, only: curve, profile
+  use interval_typical_size_mod, only: typical_size
   use kinds_mod, only: wp, big, zero
   use status_mod, only: out_of_memory, running
   use user_routine_mod, only: get_constraint_jacobian, get_jacobian
@@ -38,7 +39,7 @@ module interval_model_mod
     integer :: count = 0, summit_count = 0
     !> The highest row of the objective.
     integer :: leader = 0
-    !> The greatest `noise` and `reach` in each group.
+    !> The typical `noise` and `reach` in each group, which a pole at one end does not sway.
     real(wp), allocatable :: noise(:), reach(:)
     type(row), allocatable :: rows(:)
     type(summit), allocatable :: summits(:)
@@ -62,6 +63,7 @@ contains
     type(term), intent(inout) :: terms(:)
     integer, intent(out) :: status
     logical :: wanted(size(problem%curves))
+    real(wp) :: t
     integer :: l, k, first, points, peaks, ordinary, stat
 
     wanted = with_objective .or. problem%curves%given%is_objective == 0
@@ -85,10 +87,13 @@ contains
       if (status /= running) return
       if (.not. wanted(l)) cycle
       first = self%columns + 1
-      call self%add_curve(problem%curves(l), l, problem%group_of(l), at%profiles(l))
+      call self%add_curve(problem%curves(l), l, problem%group_of(l), at%profiles(l), &
+                          problem%tracking)
       do k = 1, size(terms)
         if (terms(k)%curve /= l) cycle
-        call self%add_column(l, terms(k)%t)
+        t = terms(k)%t
+        if (problem%tracking) t = successor(terms(k), problem%curves(l), at%profiles(l))
+        call self%add_column(l, t)
         terms(k)%column = self%columns
       end do
       call problem%curves(l)%get_gradients(problem%user, at%x, self%t(first:self%columns), &
@@ -103,10 +108,9 @@ contains
     real(wp), intent(in) :: x(:)
     real(wp) :: sizes(size(x)), terms, highest
     integer :: j, k
+    type(typical_size) :: noises(0:problem%groups()), reaches(0:problem%groups())
 
     sizes = problem%sizes(x)
-    self%noise = zero
-    self%reach = zero
     highest = -big
     do k = 1, self%count
       associate (it => self%rows(k))
@@ -116,13 +120,15 @@ contains
           it%reach = max(it%reach, abs(self%gradients(j, it%column)) * sizes(j))
         end do
         it%noise = 4 * problem%roundoff * (terms + it%noise)
-        self%noise(it%group) = max(self%noise(it%group), it%noise)
-        self%reach(it%group) = max(self%reach(it%group), it%reach)
+        call noises(it%group)%add(it%noise)
+        call reaches(it%group)%add(it%reach)
         if (it%group > 0 .or. it%excess <= highest) cycle
         highest = it%excess
         self%leader = k
       end associate
     end do
+    self%noise(:) = noises%estimate()
+    self%reach(:) = reaches%estimate()
     ! Where a curve's gradient vanishes, no step could mend a violation that is only rounding.
     do k = 1, self%count
       associate (it => self%rows(k))
@@ -146,15 +152,19 @@ contains
     end do
   end function distance
 
+  !> The sum of the terms in column 1, and that of the curves' terms in column 2.
   pure function combine(self, terms) result(gradient)
     class(model), intent(in) :: self
     type(term), intent(in) :: terms(:)
-    real(wp) :: gradient(size(self%gradients, 1))
+    real(wp) :: gradient(size(self%gradients, 1), 2)
     integer :: k
 
     gradient = zero
     do k = 1, size(terms)
-      gradient = gradient + terms(k)%weight * self%gradients(:, terms(k)%column)
+      associate (part => terms(k)%weight * self%gradients(:, terms(k)%column))
+        gradient(:, 1) = gradient(:, 1) + part
+        if (terms(k)%curve > 0) gradient(:, 2) = gradient(:, 2) + part
+      end associate
     end do
   end function combine
 
@@ -188,14 +198,16 @@ contains
     end do
   end subroutine add_ordinary
 
-  pure subroutine add_curve(self, shape, l, group, found)
+  pure subroutine add_curve(self, shape, l, group, found, tracking)
     class(model), intent(inout) :: self
     type(curve), intent(in) :: shape
     integer, intent(in) :: l, group
     type(profile), intent(in) :: found
+    logical, intent(in) :: tracking
     integer :: step, nodes, before(-1:1), first, side, i, j, k
 
     step = stride(size(self%gradients, 1), found)
+    if (tracking) step = size(shape%t)
     nodes = (size(shape%t) - 2) / step + 2
     first = self%columns
     do i = 1, nodes
@@ -216,7 +228,7 @@ contains
         if (p%node == 1 .or. p%node == size(shape%t)) cycle
         call self%add_column(l, p%t)
         call self%add_row(row(self%columns, p%side, group, p%excess, abs(found%values(p%node))))
-        if (.not. p%bend > zero) cycle
+        if (tracking .or. .not. p%bend > zero) cycle
         ! The node nearest to the maximum, and the one on each side.
         i = min(max((p%node - 1 + step / 2) / step + 1, 1), nodes)
         associate (left => max(i - 1, 1), right => min(i + 1, nodes), k => self%summit_count + 1)
@@ -250,6 +262,19 @@ contains
     self%count = self%count + 1
     self%rows(self%count) = new
   end subroutine add_row
+
+  !> Where the maximum of a term has gone: to the nearest one on its side. An end stays put.
+  pure real(wp) function successor(old, shape, found) result(t)
+    type(term), intent(in) :: old
+    type(curve), intent(in) :: shape
+    type(profile), intent(in) :: found
+    integer :: j
+
+    t = old%t
+    if (t <= shape%t(1) .or. t >= shape%t(size(shape%t))) return
+    j = minloc(abs(found%peaks%t - t), dim=1, mask=(found%peaks%side > 0) .eqv. (old%weight > zero))
+    if (j > 0) t = found%peaks(j)%t
+  end function successor
 
   !> Every how many mesh points the model takes one.
   pure integer function stride(n, found)

@@ -9,7 +9,7 @@ module interval_peak_mod
   !> A round asks for 3 points around a parabola's vertex, or this many when parabolas fail.
   integer, parameter, public :: most_points = 11
   real(wp), parameter :: tightest = one / 32
-  !> A bracket whose values differ by this fraction of the function's range is level.
+  !> A bracket whose values differ by this fraction of the hill's height is level.
   real(wp), parameter :: level = 1.0e-11_wp
 
   type, public :: peak
@@ -22,22 +22,27 @@ module interval_peak_mod
     logical :: done = .true.
     !> Three points of which the middle one is the highest.
     real(wp), private :: bracket(3) = zero, heights(3) = zero
+    !> The height of the hill, and the least difference of values that means anything.
+    real(wp), private :: span = zero, flat = zero
     real(wp), private :: ratio = tightest
     integer, private :: misses = 0, ripples = 0
   contains
-    procedure :: begin, propose, learn, drop
+    procedure :: begin, propose, learn, drop, can_reach
   end type peak
 
 contains
 
-  !> `span` is the range of the function's values.
-  pure subroutine begin(self, bracket, heights, span)
+  !> `span` is the range of the function over an interval of this `length`. A pole elsewhere must
+  !> not make the hill look level, so its own curvature limits the height by which it is judged.
+  pure subroutine begin(self, bracket, heights, span, length, noise)
     class(peak), intent(inout) :: self
-    real(wp), intent(in) :: bracket(:), heights(:), span
+    real(wp), intent(in) :: bracket(:), heights(:), span, length, noise
 
     self%bracket = bracket
     self%heights = heights
-    self%done = self%drop() <= level * span .or. is_exhausted(bracket)
+    self%span = min(span, self%drop() * (length / (bracket(3) - bracket(1)))**2)
+    self%flat = max(level * self%span, noise)
+    self%done = self%drop() <= self%flat .or. is_exhausted(bracket)
   end subroutine begin
 
   !> How far the bracket's lower end lies below its top: a measure of what is still unknown.
@@ -46,6 +51,14 @@ contains
 
     drop = self%heights(2) - min(self%heights(1), self%heights(3))
   end function drop
+
+  !> Whether further rounds, or a small change of x, might raise the maximum to `height`.
+  pure logical function can_reach(self, height)
+    class(peak), intent(in) :: self
+    real(wp), intent(in) :: height
+
+    can_reach = self%excess + 32 * self%drop() + 1.0e-3_wp * self%span >= height
+  end function can_reach
 
   pure subroutine propose(self, points, count)
     class(peak), intent(in) :: self
@@ -70,9 +83,9 @@ contains
 
   !> Narrow the bracket by the values at the proposed points. A smooth maximum is done once its
   !> place is known to `accuracy` times its width, any other once the bracket is level.
-  pure subroutine learn(self, points, heights, span, accuracy)
+  pure subroutine learn(self, points, heights, accuracy)
     class(peak), intent(inout) :: self
-    real(wp), intent(in) :: points(:), heights(:), span, accuracy
+    real(wp), intent(in) :: points(:), heights(:), accuracy
     real(wp) :: old_vertex, old_bend, old_width, vertex, top, bend, width, error, wanted
     logical :: single
 
@@ -91,7 +104,7 @@ contains
       self%stencil = self%bracket([1, 3])
       ! A vertex is off by a multiple of the bracket's width squared.
       error = abs(vertex - old_vertex) * (width / old_width)**2
-      wanted = accuracy * sqrt(span / bend)
+      wanted = accuracy * sqrt(self%span / bend)
       self%done = error <= wanted .and. 4 * width <= old_width
       if (self%misses == 0 .and. error > wanted) then
         self%ratio = min(max(0.3_wp * sqrt(wanted / error), tightest), 0.2_wp)
@@ -105,7 +118,7 @@ contains
       self%excess = self%heights(2)
       self%bend = zero
     end if
-    if (self%ripples >= 2 .or. self%drop() <= level * span) self%done = .true.
+    if (self%ripples >= 2 .or. self%drop() <= self%flat) self%done = .true.
     if (is_exhausted(self%bracket)) self%done = .true.
   end subroutine learn
 
@@ -132,7 +145,9 @@ contains
       v(k) = heights(2)
     end if
     best = 1 + maxloc(v(2:last - 1), dim=1)
-    single = all(v(2:best) >= v(:best - 1)) .and. all(v(best + 1:last) <= v(best:last - 1))
+    ! The far side of a jump may slope the other way, but by far less than the jump.
+    single = max(maxval(v(:best - 1) - v(2:best)), maxval(v(best + 1:last) - v(best:last - 1))) &
+             <= 0.05_wp * (v(best) - minval(v(:last)))
     bracket = t(best - 1:best + 1)
     heights = v(best - 1:best + 1)
   end subroutine narrow

@@ -18,6 +18,8 @@ module interval_sample_mod
     real(wp), allocatable :: typical(:)
     type(curve), allocatable :: curves(:)
     real(wp) :: accuracy = zero, roundoff = zero
+    !> Whether the curves are modelled by their maxima and ends alone. See `course%watch_flanks`.
+    logical :: tracking = .false.
   contains
     procedure :: groups, group_of, sizes, clip
   end type task

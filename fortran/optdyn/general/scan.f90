@@ -30,7 +30,7 @@ module interval_scan_mod
     real(wp), allocatable :: t(:)
   contains
     procedure :: set_level, has_side, excess, scan => scan_curve, get_gradients
-    procedure, private :: get_values, list_peaks, refine
+    procedure, private :: noise_at, get_values, list_peaks, refine
   end type curve
 
   !> The values on the mesh, the maxima of the excess, and the greatest of them.
@@ -74,6 +74,13 @@ contains
     excess = merge(value - self%given%upper, self%given%lower - value, side > 0)
   end function excess
 
+  pure real(wp) function noise_at(self, value)
+    class(curve), intent(in) :: self
+    real(wp), intent(in) :: value
+
+    noise_at = max(4 * self%given%roundoff * abs(value), self%noise)
+  end function noise_at
+
   subroutine get_values(self, user, x, t, values, status)
     class(curve), intent(in) :: self
     type(user_routine), intent(in) :: user
@@ -102,7 +109,7 @@ contains
     real(wp), intent(in) :: x(:), accuracy
     type(profile), intent(out) :: found
     integer, intent(out) :: status
-    real(wp) :: lowest, highest, noise
+    real(wp) :: lowest, highest
     integer, allocatable :: nodes(:)
     integer :: uppers, total, j, k, stat
 
@@ -117,12 +124,11 @@ contains
       lowest = min(lowest, found%values(k))
       highest = max(highest, found%values(k))
     end do
-    noise = max(4 * self%given%roundoff * max(highest, -lowest), self%noise)
 
     total = 0
-    call self%list_peaks(1, found%values, noise, nodes, total)
+    call self%list_peaks(1, found%values, nodes, total)
     uppers = total
-    call self%list_peaks(-1, found%values, noise, nodes, total)
+    call self%list_peaks(-1, found%values, nodes, total)
     allocate (found%peaks(total), stat=stat)
     if (stat /= 0) then
       status = out_of_memory
@@ -137,19 +143,20 @@ contains
         p%excess = self%excess(p%side, found%values(k))
         if (k == 1 .or. k == size(self%t)) cycle
         call p%begin(self%t(k - 1:k + 1), self%excess(p%side, found%values(k - 1:k + 1)), &
-                     highest - lowest)
+                     highest - lowest, self%t(size(self%t)) - self%t(1), &
+                     self%noise_at(found%values(k)))
       end associate
     end do
-    call self%refine(user, x, highest - lowest, accuracy, found%peaks, status)
+    call self%refine(user, x, accuracy, found%peaks, status)
     found%worst = maxval(found%peaks%excess)
   end subroutine scan_curve
 
-  !> Append the mesh points where the values, turned to one side, stand more than `noise` above
+  !> Append the mesh points where the values, turned to one side, stand more than rounding above
   !> the valleys beside them. The mesh crowds towards its ends, so a maximum at an end is one.
-  pure subroutine list_peaks(self, side, values, noise, nodes, total)
+  pure subroutine list_peaks(self, side, values, nodes, total)
     class(curve), intent(in) :: self
     integer, intent(in) :: side
-    real(wp), intent(in) :: values(:), noise
+    real(wp), intent(in) :: values(:)
     integer, intent(inout) :: nodes(:), total
     real(wp) :: turn, v
     logical :: rising
@@ -166,14 +173,14 @@ contains
         if (v > turn) then
           turn = v
           top = k
-        else if (v < turn - noise) then
-          if (total < first .and. turn <= side * values(1) + noise) top = 1
+        else if (v < turn - self%noise_at(turn)) then
+          if (total < first .and. turn <= side * values(1) + self%noise_at(turn)) top = 1
           total = total + 1
           nodes(total) = top
           rising = .false.
           turn = v
         end if
-      else if (v > turn + noise) then
+      else if (v > turn + self%noise_at(turn)) then
         rising = .true.
         turn = v
         top = k
@@ -188,10 +195,10 @@ contains
 
   !> Every maximum gets one round, since the mesh may show only the foot of a spike. After that
   !> those are left alone that cannot reach the limit, or the objective's highest.
-  subroutine refine(self, user, x, span, accuracy, peaks, status)
+  subroutine refine(self, user, x, accuracy, peaks, status)
     class(curve), intent(in) :: self
     type(user_routine), intent(in) :: user
-    real(wp), intent(in) :: x(:), span, accuracy
+    real(wp), intent(in) :: x(:), accuracy
     type(peak), intent(inout) :: peaks(:)
     integer, intent(inout) :: status
     real(wp), allocatable :: points(:), values(:)
@@ -219,16 +226,14 @@ contains
         if (peaks(j)%done) cycle
         associate (first => used + 1, last => used + counts(j))
           values(first:last) = self%excess(peaks(j)%side, values(first:last))
-          call peaks(j)%learn(points(first:last), values(first:last), span, accuracy)
+          call peaks(j)%learn(points(first:last), values(first:last), accuracy)
         end associate
         used = used + counts(j)
       end do
       relevant = maxval(peaks%excess)
       if (self%given%is_objective == 0) relevant = min(relevant, zero)
       do j = 1, size(peaks)
-        if (peaks(j)%excess + 32 * peaks(j)%drop() < relevant - 1.0e-3_wp * span) then
-          peaks(j)%done = .true.
-        end if
+        if (.not. peaks(j)%can_reach(relevant)) peaks(j)%done = .true.
       end do
     end do
   end subroutine refine
