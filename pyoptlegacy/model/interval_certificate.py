@@ -57,7 +57,7 @@ def inspect_over_intervals(evaluation: Evaluation, x: Array, tol: float) -> Insp
     worst = [np.nan] * len(curves)
     try:
         evaluation.prepare(x)
-        tables = []
+        tables: list[Array] = []
         # The objective comes last, since only its evaluations can run out.
         for curve in reversed(curves):
             tables.insert(0, _highest(find_maxima(evaluation, curve, x, tol), 2000 + 4 * x.size))
