@@ -28,6 +28,8 @@ class Table:
 
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
+    marks: Sequence[str] = ()
+    """A CSS class for each row."""
 
     def _numeric(self) -> list[bool]:
         return [
@@ -52,14 +54,16 @@ class Table:
     def html(self) -> str:
         sides = ["right" if numeric else "left" for numeric in self._numeric()]
 
-        def line(tag: str, row: Sequence[object]) -> str:
+        def line(tag: str, row: Sequence[object], mark: str = "") -> str:
             cells = (
                 f'<{tag} style="text-align:{side}">{html.escape(cell(value))}</{tag}>'
                 for value, side in zip(row, sides, strict=True)
             )
-            return f"<tr>{''.join(cells)}</tr>\n"
+            opening = f'<tr class="{html.escape(mark)}">' if mark else "<tr>"
+            return f"{opening}{''.join(cells)}</tr>\n"
 
         head = f"<thead>{line('th', self.header)}</thead>" if self.header else ""
+        marked = zip(self.rows, self.marks or [""] * len(self.rows), strict=True)
         return (
-            f"<table>{head}<tbody>\n{''.join(line('td', row) for row in self.rows)}</tbody></table>"
+            f"<table>{head}<tbody>\n{''.join(line('td', *row) for row in marked)}</tbody></table>"
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from ..model import inputs
-from ..model.problem import Problem
+from ..model.problem import Problem, require_problem
 from .systems import SYSTEMS, module_of
 
 
@@ -35,3 +35,12 @@ def get(name: str) -> PublishedProblem:
         if entry.name == name.lower():
             return entry
     raise inputs.unknown("problem", name, names())
+
+
+def look_up(given: object) -> tuple[Problem, PublishedProblem | None]:
+    """The problem itself and its published entry, from either of them or from the entry's name."""
+    if isinstance(given, str):
+        given = get(given)
+    if isinstance(given, PublishedProblem):
+        return given.problem, given
+    return require_problem(given), None

@@ -1,0 +1,91 @@
+"""The outcome of a cross-check."""
+
+import html
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..model.files import write_text
+from ..model.problem import Problem
+from ..model.text import Table, cell
+from .row import OPTIMAL, WORSE, Row
+
+_NOTE_WIDTH = 160
+
+
+@dataclass(eq=False, repr=False)
+class Comparison:
+    """`rows` maps each label to its `Row`; `skipped` says why a default solver was not run."""
+
+    problem: Problem
+    rows: dict[str, Row]
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def best(self) -> Row | None:
+        """The row with the lowest local minimum, or None if no solver found one."""
+        minima = [row for row in self.rows.values() if row.verdict in (OPTIMAL, WORSE)]
+        return min(minima, key=_merit, default=None)
+
+    @property
+    def agree(self) -> bool:
+        """Whether there is an optimal row, and none contradicts it.
+
+        A solver that admits its failure contradicts nobody.
+        """
+        heard = {row.verdict for row in self.rows.values() if _counts(row)}
+        return heard == {OPTIMAL}
+
+    def to_html(self, path: str | os.PathLike[str]) -> None:
+        """Write one self-contained page with the tables and plots."""
+        from .page import comparison_page
+
+        write_text(path, comparison_page(self))
+
+    def _table(self) -> Table:
+        header = ("Solver", "Verdict", "Claimed", "Objective", "nfev", "Seconds", "Note")
+        rows = self.rows.values()
+        return Table(header, [_line(row) for row in rows], [_mark(row) for row in rows])
+
+    def _findings(self) -> list[str]:
+        best, rows = self.best, self.rows.values()
+        optimal = sum(row.verdict == OPTIMAL for row in rows)
+        if best is None:
+            lines = ["No solver found a certified minimum."]
+        else:
+            lines = [f"Best: {cell(best.fun)} at x = {cell(best.x)}, from {best.label}."]
+            verb = "agree" if self.agree else "disagree"
+            lines.append(f"The solvers {verb}: {optimal} of {len(rows)} reached the optimum.")
+        if wrong := [row.label for row in rows if row.false_claim]:
+            lines.append(f"Success was claimed wrongly by {', '.join(wrong)}.")
+        if coarse := [row.label for row in rows if row.right_on_grid]:
+            lines.append(f"Right on the grid, but not between its points: {', '.join(coarse)}.")
+        for reason in dict.fromkeys(self.skipped.values()):
+            names = [name for name, why in self.skipped.items() if why == reason]
+            lines.append(f"Not run: {', '.join(names)} ({reason}).")
+        return [cell(line) for line in lines]
+
+    def __repr__(self) -> str:
+        return "\n".join([str(self._table()), "", *self._findings()])
+
+    def _repr_html_(self) -> str:
+        return f"{self._table().html()}<p>{'<br>'.join(map(html.escape, self._findings()))}</p>"
+
+
+def _counts(row: Row) -> bool:
+    return row.claimed or row.verdict in (OPTIMAL, WORSE)
+
+
+def _merit(row: Row) -> tuple[bool, bool, float]:
+    return row.verdict != OPTIMAL, not row.certificate, row.fun
+
+
+def _mark(row: Row) -> str:
+    return "bad" if row.false_claim else "" if row.verdict == OPTIMAL else "doubtful"
+
+
+def _line(row: Row) -> list[Any]:
+    claim = "WRONGLY" if row.false_claim else "yes" if row.claimed else "no"
+    note = row.note if len(row.note) <= _NOTE_WIDTH else f"{row.note[:_NOTE_WIDTH]}..."
+    fun = None if row.x is None else row.fun
+    return [row.label, row.verdict, claim, fun, row.nfev, float(f"{row.seconds:.2g}"), note]

@@ -1,0 +1,1 @@
+"""Other people's solvers, each with tolerances tight enough for the certificate."""

@@ -1,0 +1,109 @@
+"""One solver's run on a problem: counted, timed, and judged without regard to the others."""
+
+import copy
+import time
+from array import array
+from typing import Any
+
+import numpy as np
+
+from ..methods.facade import solve
+from ..model import inputs
+from ..model.certificate import certify, inspect
+from ..model.evaluation import Evaluation
+from ..model.inputs import Array
+from ..model.problem import MinimaxProblem, Problem
+from . import solvers
+from .landscape import Landscape
+from .restate import has_intervals, on_grid
+from .row import INFEASIBLE, NOT_STATIONARY, OPTIMAL, Row
+from .tasks import describe, stop_if_cancelled
+
+_POLISH = {"maxiter": 50}
+
+
+class _Counted:
+    """A problem's objective, which counts its calls and keeps their values."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.calls, self.values = problem, 0, array("d")
+
+    def __call__(self, *arguments: Any) -> Any:
+        stop_if_cancelled()
+        self.calls += 1
+        problem = self.problem
+        given = problem.fun(*arguments)
+        if problem.over is None:
+            try:
+                values = np.asarray(given[0] if problem.jac is True else given, dtype=float)
+                self.values.append((np.abs(values) if problem.absolute else values).max())
+            except (TypeError, ValueError, LookupError):
+                # The evaluation that made this call says what is wrong.
+                self.values.append(np.nan)
+        return given
+
+
+def run_trial(label: str, solver: solvers.Solver, problem: Problem, grid: int, tol: float) -> Row:
+    """A row that is `optimal` if its point is a local minimum."""
+    row, watched = Row(label), copy.copy(problem)
+    watched.fun = counted = _Counted(problem)
+    start = time.perf_counter()
+    try:
+        try:
+            answer = solvers.call(solver, watched, grid, tol)
+        finally:
+            row.seconds, row.nfev = time.perf_counter() - start, counted.calls
+            row.values = np.array(counted.values)
+        row.claimed, row.message = bool(answer.claimed), answer.message
+        row.x = _point(answer.x, problem)
+        _judge(row, row.x, problem, tol)
+        gridded = has_intervals(problem) and not solvers.sees_intervals(solver)
+        if gridded and row.verdict in (INFEASIBLE, NOT_STATIONARY):
+            row.right_on_grid = certify(on_grid(problem, grid), row.x, tol).holds
+    except (Exception, SystemExit) as error:
+        row.note = describe(error)
+    return row
+
+
+def _point(given: Any, problem: Problem) -> Array:
+    x, n = inputs.real_array("the solver's x", given).ravel(), problem.x0.size
+    if isinstance(problem, MinimaxProblem) and x.size == n + 1:
+        x = x[:n]
+    return inputs.vector("the solver's x", x, n)
+
+
+def _judge(row: Row, x: Array, problem: Problem, tol: float) -> None:
+    inspection = inspect(Evaluation(problem), x.copy(), tol)
+    row.fun = float(inspection.fun)
+    row.certificate = certificate = inspection.certificate
+    if certificate.violation > 0 and not certificate.feasible:
+        row.verdict, row.note = INFEASIBLE, f"violates a limit by {certificate.violation:.2g}"
+    elif not (np.isfinite(row.fun) and certificate.feasible):
+        row.note = "a function is not finite at x"
+    elif certificate.stationary:
+        row.verdict = OPTIMAL
+    else:
+        row.verdict, row.note = _after_polishing(x, row.fun, problem, tol) or (
+            NOT_STATIONARY,
+            f"first-order residual {certificate.residual:.2g}",
+        )
+
+
+def _after_polishing(x: Array, fun: float, problem: Problem, tol: float) -> tuple[str, str] | None:
+    """Tell a rough answer from a wrong one, by what a short descent from it gains.
+
+    Most solvers stop on the value. At a smooth minimum that fixes only half the digits of x.
+    """
+    onward = copy.copy(problem)
+    onward.x0 = x
+    try:
+        end = solve(onward, tol=tol, options=_POLISH)
+    except Exception:
+        return None
+    landscape, gain = Landscape(problem, tol), fun - end["fun"]
+    moved = landscape.distance(end["x"], x)
+    if end["success"] and moved <= tol**0.5 and gain <= landscape.margin(end["x"], end["fun"]):
+        return OPTIMAL, f"right in value; x is off by {moved:.0e}"
+    if end["certificate"].feasible and gain > 1e-14 * abs(fun):
+        return NOT_STATIONARY, f"a descent from x gains {gain:.2g}"
+    return None

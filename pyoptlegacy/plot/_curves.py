@@ -1,0 +1,123 @@
+"""A problem's functions at one point."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model import inputs
+from ..model.certificate import Inspection, inspect
+from ..model.evaluation import Evaluation
+from ..model.inputs import Array
+from ..model.interval_curves import Curves
+from ..model.problem import MinimaxProblem, Problem
+from ..problems.catalogue import PublishedProblem, look_up
+from ._axes import axes, legend_above
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TOL = 1e-6
+_SAMPLES = 2001
+_FEW = 30
+_LIMIT: dict[str, Any] = {"color": "0.4", "linestyle": "--", "linewidth": 1}
+_ACTIVE: dict[str, Any] = {"color": "C3", "linestyle": "", "marker": "o", "label": "active"}
+
+
+def error_curve(
+    problem: MinimaxProblem | PublishedProblem | str,
+    x: Any,
+    ax: "Axes | None" = None,
+    *,
+    t: ArrayLike | None = None,
+) -> "Axes":
+    """The functions of a minimax problem at x, with their maximum and the active ones.
+
+    x is a point or a result. `t` places the functions on the horizontal axis, as for a fit to
+    data; by default they go by number. A problem over an interval has its own t.
+    """
+    evaluation, point, found = _inspected(problem, x)
+    stated = evaluation.problem
+    if not isinstance(stated, MinimaxProblem):
+        raise TypeError("problem must be a MinimaxProblem")
+    if stated.over:
+        if t is not None:
+            raise ValueError("t is for a finite set of functions; this problem has an interval")
+        peaks = np.asarray((found.extras or {})["t"])
+        places, values = _along(evaluation, None, stated.over, point, peaks)
+    else:
+        size = found.residuals.size
+        peaks = np.arange(size, dtype=float) if t is None else inputs.vector("t", t, size)
+        order = np.argsort(peaks, kind="stable")
+        places, values = peaks[order], found.residuals[order]
+    ax = axes(ax)
+    numbered = t is None and not stated.over
+    few = values.size <= _FEW
+    ax.plot(places, values, "o" if few and numbered else ".-" if few else "-", zorder=2.5)
+    largest = "largest magnitude" if stated.absolute else "maximum"
+    ax.axhline(found.fun, label=f"{largest} {found.fun:.6g}", **_LIMIT)
+    if stated.absolute:
+        ax.axhline(-found.fun, **_LIMIT)
+    ax.plot(peaks[found.active], found.residuals[found.active], zorder=3, **_ACTIVE)
+    if numbered:
+        ax.locator_params(axis="x", integer=True)
+    ax.set(xlabel="function" if numbered else "t", ylabel="error" if stated.absolute else "value")
+    legend_above(ax)
+    return ax
+
+
+def constraint(
+    problem: Problem | PublishedProblem | str,
+    x: Any,
+    ax: "Axes | None" = None,
+    *,
+    index: int | None = None,
+) -> "Axes":
+    """A semi-infinite constraint over its interval at x, with its limits and where it meets them.
+
+    x is a point or a result. `index` is the constraint's place in the problem's list; by default
+    the first semi-infinite one is drawn.
+    """
+    evaluation, point, found = _inspected(problem, x)
+    intervals = evaluation.problem._intervals
+    if not intervals:
+        raise ValueError("the problem has no SemiInfiniteConstraint")
+    index = min(intervals) if index is None else inputs.integer("index", index)
+    if index not in intervals:
+        raise ValueError(f"index must be one of {list(intervals)}, the semi-infinite constraints")
+    given = intervals[index]
+    extras: Any = found.extras
+    active = extras["active_t"][index]
+    t, values = _along(evaluation, index, given.interval, point, active)
+    ax = axes(ax)
+    ax.plot(t, values)
+    for k, limit in enumerate(filter(np.isfinite, (given.lb, given.ub))):
+        ax.axhline(limit, label=None if k else "limit", **_LIMIT)
+    allowed = np.clip(values, given.lb, given.ub)
+    beyond = np.nan_to_num(np.abs(values - allowed))
+    marks = _ACTIVE
+    if beyond.any() and not found.certificate.feasible:
+        ax.fill_between(t, values, allowed, color="C3", alpha=0.3, linewidth=0)
+        marks = _ACTIVE | {"label": f"violated by up to {beyond.max():.2g}"}
+    if active.size:
+        ax.plot(active, np.interp(active, t, values), **marks)
+    ax.set(xlabel="t", ylabel=f"constraints[{index}]")
+    legend_above(ax)
+    return ax
+
+
+def _inspected(problem: Any, x: Any) -> tuple[Evaluation, Array, Inspection]:
+    evaluation = Evaluation(look_up(problem)[0])
+    given = x["x"] if isinstance(x, Mapping) else getattr(x, "x", x)
+    point = inputs.vector("x", given, evaluation.n)
+    return evaluation, point, inspect(evaluation, point, _TOL)
+
+
+def _along(
+    evaluation: Evaluation, position: int | None, interval: Any, x: Array, peaks: Array
+) -> tuple[Array, Array]:
+    """A function over its interval, sampled so that the line passes through its peaks."""
+    curve = next(curve for curve in Curves.of(evaluation) if curve.position == position)
+    t = np.union1d(np.linspace(interval[0], interval[1], _SAMPLES), peaks)
+    return t, curve.values(x, t)
