@@ -29,6 +29,10 @@ class Mesh(NamedTuple):
     def of_level(self, level: int) -> Array:
         return self.points if level == CHECKED else self.points[self.levels <= level]
 
+    def spread(self, count: int) -> Array:
+        """Up to `count` of the points, from end to end."""
+        return np.unique(self.points[np.linspace(0, self.points.size - 1, count).astype(int)])
+
 
 def mesh_for(interval: tuple[float, float], given: int | Array | None) -> Mesh:
     if given is None:
