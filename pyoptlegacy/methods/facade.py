@@ -78,6 +78,7 @@ def minimax(
     constraints: Any = (),
     absolute: bool = False,
     over: tuple[float, float] | None = None,
+    mesh: ArrayLike | None = None,
     tol: float | None = None,
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
@@ -93,6 +94,8 @@ def minimax(
     over
         An interval (a, b). The function is then `fun(x, t, *args)` for an array t, and its
         maximum over the whole interval is minimised.
+    mesh
+        With `over`: where to look for maxima, as in `SemiInfiniteConstraint`.
 
     The other arguments are those of `minimize`.
 
@@ -100,8 +103,17 @@ def minimax(
     -------
     Result
         Also with `residuals`, the values of `fun`, and `active`, the indices of the largest.
+        With `over`, the residuals are those at the local maxima `t`.
     """
     problem = MinimaxProblem(
-        fun, x0, args, jac, bounds=bounds, constraints=constraints, absolute=absolute, over=over
+        fun,
+        x0,
+        args,
+        jac,
+        bounds=bounds,
+        constraints=constraints,
+        absolute=absolute,
+        over=over,
+        mesh=mesh,
     )
     return drive(problem, choose(problem, method), tol, callback, options)

@@ -11,8 +11,11 @@ from . import inputs
 from .differences import Differences
 from .evaluation import Evaluation
 from .inputs import Array
+from .interval_curves import Curves
 from .problem import Problem, require_problem
 from .text import Table
+
+_INTERVAL_POINTS = 17
 
 
 class WrongEntry(NamedTuple):
@@ -51,16 +54,29 @@ class DerivativeCheck:
 def check_derivatives(problem: Problem, x: ArrayLike | None = None) -> DerivativeCheck:
     """Compare every supplied derivative with differences, at x or else at the start.
 
-    A point outside the bounds is moved on to them.
+    A point outside the bounds is moved on to them. A function over an interval is compared at
+    several values of t, which `source` then names.
     """
     evaluation = Evaluation(require_problem(problem))
     point = evaluation.x0 if x is None else inputs.vector("x", x, evaluation.n)
     point = np.clip(point, evaluation.lower, evaluation.upper)
     check = DerivativeCheck([], 0)
-    for function in (evaluation.objective, *evaluation.nonlinear):
+    ordinary = (
+        evaluation.nonlinear if problem.over else (evaluation.objective, *evaluation.nonlinear)
+    )
+    for function in ordinary:
         if function.jac is not None:
             check.wrong += _wrong_entries(function, evaluation.differences(), point)
             check.checked += function.size * evaluation.n
+    for curve in Curves(evaluation):
+        if curve.jac is not None:
+            t = curve.mesh.spread(_INTERVAL_POINTS)
+            curve.values(point, t)
+            check.wrong += [
+                entry._replace(source=f"{curve.name} at t = {t[entry.function]:.6g}", function=0)
+                for entry in _wrong_entries(curve.at(t), evaluation.differences(), point)
+            ]
+            check.checked += t.size * evaluation.n
     return check
 
 

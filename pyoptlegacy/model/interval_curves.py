@@ -140,7 +140,7 @@ class Curves(list[Curve]):
         if problem.over:
             functions = problem.fun, problem.jac, problem.args
             limits = 0.0 if problem.absolute else -np.inf, 0.0
-            mesh = mesh_for(problem.over, getattr(problem, "mesh", None))
+            mesh = mesh_for(problem.over, problem.mesh)
             self.append(Curve(0, None, functions, limits, mesh, evaluation))
         for position, given in problem._intervals.items():
             if given.lb > -np.inf or given.ub < np.inf:

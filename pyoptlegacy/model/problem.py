@@ -13,7 +13,7 @@ from .bounds import read_bounds
 from .constraints import LinearRows, NonlinearRows, as_tuple, read_constraint
 from .functions import read_functions
 from .inputs import Array
-from .interval import SemiInfiniteConstraint, read_interval
+from .interval import SemiInfiniteConstraint, read_interval, read_mesh
 
 MAX_VARIABLES = 10_000
 """The methods hold dense n by n matrices, 800 MB each at this size."""
@@ -31,6 +31,7 @@ class Problem:
 
     absolute = False
     over: tuple[float, float] | None = None
+    mesh: int | Array | None = None
     _size: int | None = 1
 
     def __init__(
@@ -90,6 +91,7 @@ class MinimaxProblem(Problem):
         constraints: Any = (),
         absolute: bool = False,
         over: tuple[float, float] | None = None,
+        mesh: ArrayLike | None = None,
         name: str | None = None,
     ) -> None:
         super().__init__(fun, x0, args, jac, bounds=bounds, constraints=constraints, name=name)
@@ -97,6 +99,9 @@ class MinimaxProblem(Problem):
             self.absolute = inputs.flag("absolute", absolute)
         if over is not None:
             self.over = read_interval("over", over)
+            self.mesh = read_mesh(mesh, self.over)
+        elif mesh is not None:
+            raise ValueError("mesh needs an interval: give over=(a, b) too")
 
 
 def require_problem(problem: Any) -> Problem:
