@@ -133,3 +133,18 @@ def test_greg(example, language):
     assert (result["nit"], result["nfev"]) == (called.it, called.counts.phix)
     assert result["multipliers"][0] == pytest.approx(called.u, abs=1e-5)
     assert result["success"]
+
+
+def test_a_python_main_program_gives_its_last_solve(run, folder):
+    (folder / "model.py").write_text(ROUTINES["mmlc_fit"])
+    (folder / "main.py").write_text("""
+from model import fdf, x0
+from pyoptlegacy.legacy import mmla1q
+if __name__ == "__main__":
+    for maxf in (50, 2):
+        print("IFALL", mmla1q(fdf, x0, dx=0.1, eps=1e-8, maxf=maxf).ifall)
+""")
+    ended = run("mmlc", "main.py", "--json")
+    assert in_order(ended.err, "IFALL 0", "IFALL 3")
+    assert (ended.status, ended.result["nfev"], ended.result["success"]) == (1, 2, False)
+    assert not (folder / "__pycache__").exists()
