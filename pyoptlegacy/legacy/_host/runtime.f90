@@ -1,77 +1,78 @@
 ! Linked with every old program: the way into Python, and the unit operations that Python asks for.
 ! It is compiled with the program's flags, so a default integer has eight bytes.
 module host_runtime
-   use, intrinsic :: iso_c_binding, only: c_char, c_funptr, c_f_procpointer, c_int64_t, c_intptr_t
-   implicit none
-   private
-   public :: forward
+  use, intrinsic :: iso_c_binding, only: c_char, c_funptr, c_f_procpointer, c_int64_t, c_intptr_t
+  implicit none (type, external)
+  private
+  public :: forward
 
-   abstract interface
-      subroutine dispatcher(entry, count, addresses) bind(c)
-         import :: c_int64_t, c_intptr_t
-         integer(c_int64_t), value :: entry, count
-         integer(c_intptr_t), intent(in) :: addresses(*)
-      end subroutine dispatcher
-   end interface
+  abstract interface
+    subroutine dispatcher(entry, count, addresses) bind(c)
+      import :: c_int64_t, c_intptr_t
+      implicit none (type, external)
+      integer(c_int64_t), value :: entry, count
+      integer(c_intptr_t), intent(in) :: addresses(count)
+    end subroutine dispatcher
+  end interface
 
-   procedure(dispatcher), pointer :: dispatch => null()
+  procedure(dispatcher), pointer :: dispatch => null()
 
 contains
 
-   subroutine connect(address) bind(c, name="host_connect")
-      type(c_funptr), value :: address
+  subroutine connect(address) bind(c, name="host_connect")
+    type(c_funptr), value :: address
 
-      call c_f_procpointer(address, dispatch)
-   end subroutine connect
+    call c_f_procpointer(address, dispatch)
+  end subroutine connect
 
-   ! Hands Python the addresses of an entry's arguments.
-   recursive subroutine forward(entry, addresses)
-      integer, intent(in) :: entry
-      integer(c_intptr_t), intent(in) :: addresses(:)
+  ! Hands Python the addresses of an entry's arguments.
+  recursive subroutine forward(entry, addresses)
+    integer, intent(in) :: entry
+    integer(c_intptr_t), intent(in) :: addresses(:)
 
-      call dispatch(int(entry, c_int64_t), size(addresses, kind=c_int64_t), addresses)
-   end subroutine forward
+    call dispatch(int(entry, c_int64_t), size(addresses, kind=c_int64_t), addresses)
+  end subroutine forward
 
-   integer(c_int64_t) function is_open(unit) bind(c, name="host_is_open")
-      integer(c_int64_t), value :: unit
-      logical :: opened
-      integer :: status
+  integer(c_int64_t) function is_open(unit) bind(c, name="host_is_open")
+    integer(c_int64_t), value :: unit
+    logical :: opened
+    integer :: status
 
-      inquire (unit=unit, opened=opened, iostat=status)
-      is_open = merge(1, 0, status == 0 .and. opened)
-   end function is_open
+    inquire (unit=unit, opened=opened, iostat=status)
+    is_open = merge(1, 0, status == 0 .and. opened)
+  end function is_open
 
-   subroutine open_tape(unit, binary, length, path) bind(c, name="host_open")
-      integer(c_int64_t), value :: unit, binary, length
-      character(kind=c_char), intent(in) :: path(length)
+  subroutine open_tape(unit, binary, length, path) bind(c, name="host_open")
+    integer(c_int64_t), value :: unit, binary, length
+    character(kind=c_char), intent(in) :: path(length)
 
-      open (unit, file=transfer(path, repeat(" ", length)), &
-            form=trim(merge("unformatted", "formatted  ", binary /= 0)))
-   end subroutine open_tape
+    open (unit, file=transfer(path, repeat(" ", length)), &
+          form=trim(merge("unformatted", "formatted  ", binary /= 0)))
+  end subroutine open_tape
 
-   subroutine write_line(unit, length, text) bind(c, name="host_write")
-      integer(c_int64_t), value :: unit, length
-      character(kind=c_char), intent(in) :: text(length)
+  subroutine write_line(unit, length, text) bind(c, name="host_write")
+    integer(c_int64_t), value :: unit, length
+    character(kind=c_char), intent(in) :: text(length)
 
-      write (unit, "(*(a))") text
-   end subroutine write_line
+    write (unit, "(*(a))") text
+  end subroutine write_line
 
-   ! Reads one line of standard input. Returns 0 at its end.
-   integer(c_int64_t) function read_line(length, text) bind(c, name="host_read")
-      integer(c_int64_t), value :: length
-      character(kind=c_char), intent(out) :: text(length)
-      character(len=length) :: line
-      integer :: status
+  ! Reads one line of standard input. Returns 0 at its end.
+  integer(c_int64_t) function read_line(length, text) bind(c, name="host_read")
+    integer(c_int64_t), value :: length
+    character(kind=c_char), intent(out) :: text(length)
+    character(len=length) :: line
+    integer :: status
 
-      line = ""
-      read (5, "(a)", iostat=status) line
-      text = transfer(line, text)
-      read_line = merge(1, 0, status == 0)
-   end function read_line
+    line = ""
+    read (5, "(a)", iostat=status) line
+    text = transfer(line, text)
+    read_line = merge(1, 0, status == 0)
+  end function read_line
 
-   ! Ends the process and closes the program's files.
-   subroutine finish() bind(c, name="host_finish")
-      stop
-   end subroutine finish
+  ! Ends the process and closes the program's files.
+  subroutine finish() bind(c, name="host_finish")
+    stop
+  end subroutine finish
 
 end module host_runtime
