@@ -1,11 +1,14 @@
 !> The quasi-Newton iteration, for either phase.
 module greg_descent_mod
-  use greg_direction_mod, only: iterate
+  use greg_direction_mod, only: find_direction
+  use greg_iterate_mod, only: iterate
   use greg_line_search_mod, only: line_search
   use greg_record_mod, only: record
+  use greg_scaling_mod, only: reset_metric
   use kinds_mod, only: wp, big, eps, half, one, zero
   use metric_mod, only: update_metric
-  use status_mod, only: converged, infeasible, must_end, running, stalled, unbounded
+  use status_mod, only: converged, infeasible, max_evaluations, must_end, running, stalled, &
+                        unbounded
   use user_routine_mod, only: get_values, report_iterate, sharpen_differences
   implicit none (type, external)
   private
@@ -13,97 +16,125 @@ module greg_descent_mod
 
   !> Iterations in a row that may pass without a gain in the merit or in the first-order error.
   integer, parameter :: patience = 6
+  !> Short steps in a row after which an infeasible point goes to the feasibility phase.
+  integer, parameter :: crawl = 3
+
+  !> What the iteration remembers of its own progress.
+  type :: history
+    !> The curvature that the last step met, over that which the metric expected.
+    real(wp) :: ratio = zero
+    real(wp) :: least_error = big
+    integer :: steps = 0, idle = 0, short = 0
+    !> Whether the differences are central, and whether the user's objective is finite here.
+    logical :: sharp = .false., defined = .false.
+  end type history
 
 contains
 
-  !> From `run%here`, evaluated and differentiated. The feasibility phase converges as soon as its
-  !> functions are down to `goal`. The other ends as `infeasible` when it needs that phase's help.
-  subroutine descend(run, goal, best, status)
+  !> From `run%here`, evaluated and differentiated, for at most `limit` steps; after them `status`
+  !> is still `running`. It is `converged` as soon as the functions are down to `goal`, and
+  !> `infeasible` when the descent needs the help of the feasibility phase.
+  subroutine descend(run, goal, limit, best, status)
     type(iterate), intent(inout) :: run
     real(wp), intent(in) :: goal
+    integer, intent(in) :: limit
     type(record), intent(inout) :: best
     integer, intent(out) :: status
-    real(wp) :: change(run%n), far(run%n), objective(run%m)
-    real(wp) :: fraction, ratio, error, least_error, abyss
-    logical :: sharp, defined, progress
-    integer :: iteration, idle, age, short
+    type(history) :: past
+    real(wp) :: objective(run%m), far(run%n), abyss, error
 
-    defined = .false.
     if (run%seeking) then
       call get_values(run%user, run%here%x, objective, status)
       if (must_end(status)) return
-      defined = status == running
+      past%defined = status == running
     end if
-    call run%reset_metric()
+    call reset_metric(run)
     far = 1.0e20_wp * max(run%sizes, one)
-    abyss = -1.0e30_wp * (abs(run%here%top) + maxval(abs(run%g(:, 1)) * far) * 1.0e-20_wp + one)
-    sharp = .false.
-    progress = .false.
-    ratio = zero
-    age = 0
-    idle = 0
-    short = 0
-    least_error = big
-    ! The user routine ends the run at its iteration limit.
-    do iteration = 1, huge(iteration) - 1
-      call run%find_direction()
-      if (.not. run%seeking) call best%offer(run%here, run%distance <= run%aim)
-      error = first_order_error(run, ratio)
-      idle = merge(0, idle + 1, progress .or. error < half * least_error)
-      if (idle == 0) least_error = min(least_error, error)
+    abyss = -1.0e20_wp * (abs(run%here%top) + maxval(abs(run%g(:, 1)) * run%sizes) + one)
+    ! A pass without a step sharpens the differences, which happens once.
+    do while (past%steps < limit)
+      call find_direction(run)
+      if (.not. run%seeking) call best%offer(run%here, run%feasible)
+      status = converged
+      if (run%here%top <= goal) return
+      error = first_order_error(run, past%ratio)
+      if (error < half * past%least_error) past%idle = 0
+      if (past%idle == 0) past%least_error = min(past%least_error, error)
 
-      status = stalled
-      if (error <= run%aim .or. (run%seeking .and. run%here%top <= goal)) then
-        status = converged
-      else if (run%distance > run%aim .and. (run%unmet > half * run%distance &
-          .or. short >= 3.0_wp .or. (iteration == 1 .and. run%distance > goal))) then
+      if (error > run%aim) then
         status = infeasible
-        return
-      else if (idle < patience .and. run%move > eps .and. (sharp .or. error > 100 * run%aim)) then
-        call line_search(run, objective, defined, fraction, change, status)
-      end if
-      if (run%seeking .and. run%here%top <= goal) return
-
-      if (.not. sharp .and. (status == converged .or. status == stalled)) then
+        if (run%distance > run%leeway .and. .not. run%seeking) then
+          if (run%unmet > half * run%distance .or. past%short >= crawl) return
+        end if
         ! Forward differences are good for the way down, but not for the last digits.
-        sharp = .true.
-        if (sharpen_differences(run%user)) then
-          call run%differentiate(run%here%x, status)
+        if (error <= 100 * run%aim) then
+          if (sharpened(run, past, status)) cycle
           if (status /= running) return
-          idle = 0
-          least_error = big
-          cycle
         end if
-        if (status == stalled .and. idle < patience .and. run%move > eps &
-            .and. error <= 100 * run%aim) then
-          call line_search(run, objective, defined, fraction, change, status)
-        end if
+        status = stalled
+        if (past%idle < patience .and. run%move > eps) call step(run, past, objective, best, status)
       end if
-      if (status == stalled .and. run%distance > run%aim) status = infeasible
-      if (status /= running) return
 
-      progress = (run%here%top - run%trial%top) &
-                 + (run%penalties(run%here%c) - run%penalties(run%trial%c)) > run%merit_noise
-      short = merge(short + 1, 0, fraction < 0.05_wp .and. run%distance > fraction * run%move)
-      call run%here%copy(run%trial)
-      ! The first step sets the scale of the metric, which until then is a guess.
-      call update_metric(run%qp%set%q, run%z, change, merge(0.01_wp, 0.1_wp, age == 0), &
-          merge(1.0e4_wp, one, age == 0), ratio)
-      age = age + 1
-      if (.not. run%seeking) objective(1) = run%here%top
-      if (run%seeking) call best%offer_violation(run%here)
-      call report_iterate(run%user, run%here%x, merge(maxval(objective), run%here%top, &
-          run%seeking), run%here%violation, status)
-      if (status /= running) return
-      if (any(abs(run%here%x) > far) .or. run%here%top < abyss) then
+      if (status == running) then
+        if (all(abs(run%here%x) < far) .and. run%here%top > abyss) cycle
         status = merge(stalled, unbounded, run%seeking)
-        return
+      else if (status == converged .or. status == stalled) then
+        if (sharpened(run, past, status)) cycle
+        if (status /= running) return
+        status = merge(converged, stalled, error <= run%aim)
+        if (status == stalled .and. .not. (run%feasible .or. run%seeking)) status = infeasible
       end if
+      return
     end do
+    status = running
   end subroutine descend
 
-  !> The largest relative error in stationarity, complementarity and feasibility. `ratio` is the
-  !> curvature that the last step met over that which the metric expected.
+  !> Whether the gradients have just been replaced by more accurate ones.
+  logical function sharpened(run, past, status)
+    type(iterate), intent(inout) :: run
+    type(history), intent(inout) :: past
+    integer, intent(out) :: status
+
+    status = running
+    sharpened = .false.
+    if (past%sharp) return
+    past%sharp = .true.
+    if (.not. sharpen_differences(run%user)) return
+    call run%differentiate(run%here%x, status)
+    sharpened = status == running
+    past%idle = 0
+    past%least_error = big
+  end function sharpened
+
+  subroutine step(run, past, objective, best, status)
+    type(iterate), intent(inout) :: run
+    type(history), intent(inout) :: past
+    real(wp), contiguous, intent(inout) :: objective(:)
+    type(record), intent(inout) :: best
+    integer, intent(out) :: status
+    real(wp) :: change(run%n), fraction, fall
+
+    call line_search(run, objective, past%defined, fraction, fall, change, status)
+    ! The budget may have run out among the differences at a better point.
+    if (status == max_evaluations .and. fall > zero) call run%here%copy(run%trial)
+    if (status /= running) return
+    past%idle = merge(0, past%idle + 1, fall > run%merit_noise)
+    past%short = merge(past%short + 1, 0, &
+                       fraction < 0.05_wp .and. fraction * run%move < run%distance)
+    call run%here%copy(run%trial)
+    if (past%steps == 0) then
+      ! The first step sets the scale of the metric, which until then is a guess.
+      call update_metric(run%qp%set%q, run%z, change, 1.0e-2_wp, 1.0e4_wp, past%ratio)
+    else
+      call update_metric(run%qp%set%q, run%z, change, 0.1_wp, one, past%ratio)
+    end if
+    past%steps = past%steps + 1
+    if (run%seeking) call best%offer_violation(run%here)
+    if (.not. run%seeking) objective(:) = run%here%f
+    call report_iterate(run%user, run%here%x, maxval(objective), run%here%violation, status)
+  end subroutine step
+
+  !> The largest relative error in stationarity, complementarity and feasibility.
   pure real(wp) function first_order_error(run, ratio) result(error)
     type(iterate), intent(in) :: run
     real(wp), intent(in) :: ratio
@@ -121,7 +152,7 @@ contains
     error = max(maxval(gradient / (terms + 1.0e-4_wp * largest)), &
                 10 * (run%gain - run%merit_noise) / magnitude)
     ! A short step means little while the metric is still too stiff.
-    if (ratio > 0.1_wp .or. run%qp%set%count == run%n) error = min(error, 100.0_wp * run%move)
+    if (ratio > 0.1_wp .or. run%qp%set%count == run%n) error = min(error, 10 * run%move)
     error = max(error, 100 * run%distance)
     if (run%distance > zero) error = max(error, run%here%violation)
   end function first_order_error

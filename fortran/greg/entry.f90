@@ -5,6 +5,7 @@ module greg_entry_mod
   use greg_model_mod, only: problem
   use greg_phases_mod, only: optimise
   use greg_state_mod, only: counters, parameters, state
+  use kinds_mod, only: wp
   use status_mod, only: out_of_memory, running
   use user_routine_mod, only: user_routine
   implicit none (type, external)
@@ -49,6 +50,7 @@ contains
     real(c_double), intent(inout) :: x(n), conflict(p + n)
     integer(c_int), intent(out) :: status
 
-    call optimise(problem(user, n, m, p, lower, upper, typical, aim, roundoff), x, conflict, status)
+    call optimise(problem(user, n, m, p, lower, upper, typical, aim, roundoff, &
+                          leeway=max(aim, 1.0e-9_wp)), x, conflict, status)
   end subroutine run_quasi_newton
 end module greg_entry_mod

@@ -2,8 +2,9 @@
 !> violated constraint is flat, and saddles on a plane of symmetry that the iteration never left.
 module greg_escape_mod
   use dense_mod, only: dot, multiply
-  use greg_direction_mod, only: iterate
-  use kinds_mod, only: wp, half, one, zero
+  use greg_iterate_mod, only: iterate
+  use greg_scaling_mod, only: measure_variables
+  use kinds_mod, only: wp, big, half, one, zero
   use status_mod, only: non_finite, running
   implicit none (type, external)
   private
@@ -30,7 +31,8 @@ contains
       run%here%x(:) = x
       call nudge(run, 1.0e-4_wp, attempt, zero * x, run%here%x)
     end do
-    if (status == running) call run%measure_variables()
+    run%least = big
+    if (status == running) call measure_variables(run)
   end subroutine enter
 
   !> Shift every variable by about a `stride` of its size, within the bounds. The signs are those
@@ -46,8 +48,8 @@ contains
 
     do j = 1, size(x)
       draw = modulo(golden * j * (j + seed) * seed, one) - half
-      shift = stride * run%sizes(j) * sign(half + abs(draw), merge(downhill(j), draw, &
-          abs(downhill(j)) > zero))
+      shift = stride * run%sizes(j) * (half + abs(draw))
+      shift = sign(shift, merge(downhill(j), draw, abs(downhill(j)) > zero))
       associate (below => x(j) - run%lower(run%p + j), above => run%upper(run%p + j) - x(j))
         if (shift > above .and. below > above) shift = -shift
         if (-shift > below .and. above > below) shift = -shift
@@ -58,19 +60,17 @@ contains
 
   !> At a first-order point, move the variables on which nothing pulls and that have not moved
   !> since `start` or rest on a bound. If the Lagrangian curves down that way, x is `found` there.
-  subroutine probe_saddle(run, start, x, found, status)
+  subroutine probe_saddle(run, start, x, found)
     type(iterate), intent(inout) :: run
     real(wp), intent(in) :: start(:)
     real(wp), intent(inout) :: x(:)
     logical, intent(out) :: found
-    integer, intent(out) :: status
     real(wp), dimension(run%n) :: step, back, changes, gradient
     real(wp) :: u(run%p + run%n), fall, slope
     logical :: idle(run%n)
-    integer :: k, i
+    integer :: k, i, status
 
     found = .false.
-    status = running
     associate (here => run%here, trial => run%trial, set => run%qp%set, p => run%p, n => run%n)
       call run%lagrangian_gradient(gradient)
       slope = maxval(abs(run%g(:, set%leader)) * run%sizes)

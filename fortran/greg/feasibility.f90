@@ -2,11 +2,11 @@
 !> largest violation, by the same iteration that lowers the objective.
 module greg_feasibility_mod
   use greg_descent_mod, only: descend
-  use greg_direction_mod, only: iterate
   use greg_escape_mod, only: enter, nudge
+  use greg_iterate_mod, only: iterate
   use greg_model_mod, only: problem
   use greg_record_mod, only: record
-  use kinds_mod, only: wp, half, one, zero
+  use kinds_mod, only: wp, one, zero
   use status_mod, only: converged, infeasible, non_finite, out_of_memory, running, stalled
   implicit none (type, external)
   private
@@ -14,6 +14,8 @@ module greg_feasibility_mod
 
   !> How often a dead end is left by a jump before the problem counts as infeasible.
   integer, parameter :: jumps = 4
+  !> Weights and metric age quickly far from feasibility, so each episode renews them.
+  integer, parameter :: episodes = 100
 
 contains
 
@@ -27,29 +29,29 @@ contains
     type(record), intent(inout) :: best
     integer, intent(out) :: status
     type(iterate) :: run
-    real(wp) :: first, goal, dead_end(size(x)), wanted
-    integer :: round, jump, stat
+    real(wp) :: first, goal, dead_end(size(x))
+    integer :: episode, jump, stat
 
     status = out_of_memory
     call run%start(given, .true., stat)
     if (stat /= 0) return
     jump = 0
     dead_end = x
-    wanted = best%violation
-    do round = 1, 4 * jumps
+    do episode = 1, episodes
       call enter(run, x, status)
       if (status == running) then
         call run%weigh_violations(run%sizes, run%here)
         call run%evaluate_functions(run%here, status)
         first = run%here%top
-        goal = 1.0e-3_wp * first
-        call descend(run, goal, best, status)
+        goal = max(1.0e-3_wp * min(first, one), 10 * run%roundoff)
+        call descend(run, goal, 15 + run%n, best, status)
         x = run%here%x
-        if (status /= converged .and. status /= stalled) return
-        status = running
-        if (run%here%top <= goal) return
-        ! The weights are those of a point that is now far behind.
-        if (run%here%top < 0.1_wp * first) cycle
+        if (all(status /= [running, converged, stalled])) return
+        if (run%here%top <= max(goal, run%leeway)) then
+          status = running
+          return
+        end if
+        if (run%here%top < merge(0.999_wp, 0.1_wp, status == running) * first) cycle
         dead_end = x
       else if (status /= non_finite) then
         return
@@ -71,15 +73,17 @@ contains
     real(wp), intent(inout) :: x(:), conflict(:)
     type(record), intent(inout) :: best
     integer, intent(out) :: status
+    real(wp) :: goal
     integer :: k
 
+    goal = 1.0e-3_wp * best%violation
     run%violations%factor(:) = sign(one, run%violations%factor)
     call enter(run, x, status)
-    if (status == running) call descend(run, zero, best, status)
+    if (status == running) call descend(run, goal, huge(k), best, status)
     if (status /= converged .and. status /= stalled) return
     x = run%here%x
     status = running
-    if (run%here%violation <= run%aim) return
+    if (run%here%violation <= goal) return
     status = infeasible
     call run%multipliers(conflict)
     call add_share(run, run%qp%set%leader, run%qp%leader_weight(), conflict)

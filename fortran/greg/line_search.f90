@@ -1,7 +1,7 @@
 !> Step 3 of the thesis for the quasi-Newton iteration: back off along the direction until the
 !> restored point is better.
 module greg_line_search_mod
-  use greg_direction_mod, only: iterate
+  use greg_iterate_mod, only: iterate
   use greg_restoration_mod, only: restore
   use kinds_mod, only: wp, eps, half, one, zero
   use status_mod, only: must_end, non_finite, running, stalled
@@ -12,32 +12,33 @@ module greg_line_search_mod
 
 contains
 
-  !> On success `run%trial` is the new point and the model holds its gradients. `change` is that
-  !> in the Lagrangian's gradient. The feasibility phase keeps `objective`, the user's values, up
-  !> to date, and once they are `defined` does not leave the region where they are.
-  subroutine line_search(run, objective, defined, fraction, change, status)
+  !> On success `run%trial` is the new point and the model holds its gradients. `fall` is that of
+  !> the merit function, and `change` that in the Lagrangian's gradient. The feasibility phase keeps
+  !> `objective`, the user's values, up to date, and does not leave where they are `defined`.
+  subroutine line_search(run, objective, defined, fraction, fall, change, status)
     type(iterate), intent(inout) :: run
     real(wp), contiguous, intent(inout) :: objective(:)
     logical, intent(inout) :: defined
-    real(wp), intent(out) :: fraction, change(run%n)
+    real(wp), intent(out) :: fraction, fall, change(run%n)
     integer, intent(out) :: status
-    real(wp) :: before(run%n), merit, rise, gain, cut
+    real(wp) :: before(run%n), merit, gain, cut
     integer :: attempt
 
     merit = run%penalties(run%here%c)
     gain = max(run%gain, zero)
     fraction = min(one, run%radius / run%move)
     do attempt = 1, 40
+      fall = zero
       call restore(run, fraction, status)
       cut = 0.4_wp
       if (status == running) then
-        rise = (run%trial%top - run%here%top) + (run%penalties(run%trial%c) - merit)
-        if (rise <= run%merit_noise - 1.0e-4_wp * fraction * gain) then
+        fall = (run%here%top - run%trial%top) + (merit - run%penalties(run%trial%c))
+        if (fall >= 1.0e-4_wp * fraction * gain - run%merit_noise) then
           call run%lagrangian_gradient(before)
           call arrive(run, objective, defined, status)
           if (status == running) exit
         else
-          cut = min(max(half * fraction * gain / (rise + fraction * gain), 0.1_wp), half)
+          cut = min(max(half * fraction * gain / (fraction * gain - fall), 0.1_wp), half)
         end if
       end if
       if (must_end(status) .and. status /= stalled) return
@@ -50,7 +51,7 @@ contains
     call run%lagrangian_gradient(change)
     change = change - before
     if (attempt > 1) then
-      run%radius = max(2.0_wp * fraction * run%move, 0.1_wp * run%radius)
+      run%radius = max(2 * fraction * run%move, 0.1_wp * run%radius)
     else
       run%radius = min(max(run%radius, 4 * fraction * run%move), 1.0e3_wp)
     end if

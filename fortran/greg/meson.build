@@ -8,6 +8,8 @@ sources = files(
   'published/iteration.f90',
   'model.f90',
   'record.f90',
+  'iterate.f90',
+  'scaling.f90',
   'direction.f90',
   'restoration.f90',
   'line_search.f90',

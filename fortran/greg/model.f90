@@ -17,6 +17,8 @@ module greg_model_mod
     real(wp), contiguous, pointer :: lower(:) => null(), upper(:) => null(), typical(:) => null()
     !> The wanted relative error in the first-order conditions, and that of the user's functions.
     real(wp) :: aim, roundoff
+    !> A point this close to the constraints counts as feasible.
+    real(wp) :: leeway
   end type problem
 
   !> Quantities factor * (row - level) that must be zero (the first `equalities`) or positive.
@@ -59,8 +61,8 @@ contains
     self%problem = given
     self%seeking = seeking
     functions = self%m
-    call list_sides(given, merge(self%p + 1, 1, seeking), self%p + self%n, .true., self%limits, &
-        stat)
+    call list_sides(given, merge(self%p, 0, seeking) + 1, self%p + self%n, .true., self%limits, &
+                    stat)
     if (stat == 0 .and. seeking) then
       call list_sides(given, 1, self%p, .false., self%violations, stat)
       if (stat == 0) functions = size(self%violations%row) + 1
@@ -206,7 +208,6 @@ contains
     class(model), intent(inout) :: self
     real(wp), contiguous, intent(in) :: sizes(:)
     type(point), intent(inout) :: at
-    real(wp) :: reach
     integer :: k, i
 
     associate (factor => self%limits%factor, level => self%limits%level)
@@ -218,10 +219,7 @@ contains
           self%noise(k) = eps
           cycle
         end if
-        ! A row that is flat here would otherwise seem infinitely far from its limit.
-        reach = max(maxval(abs(self%jacobian(:, i)) * sizes), &
-            1.0e-8_wp * abs(at%rows(i) - level(k)))
-        if (reach > 1.0e-200_wp) factor(k) = sign(one / reach, factor(k))
+        call set_factor(self%jacobian(:, i), sizes, at%rows(i) - level(k), factor(k))
         self%normals(:, k) = factor(k) * self%jacobian(:, i)
         self%noise(k) = 4 * self%roundoff &
                         * (abs(factor(k) * level(k)) + sum(abs(self%normals(:, k) * at%x)) + 0.1_wp)
@@ -230,24 +228,32 @@ contains
     call measure(self%limits, at%rows, at%c)
   end subroutine rescale
 
-  !> Weigh the rows alike however the user scaled them, so that no violation exceeds 1.
+  !> Make the violations distances too, so that the scale of a row does not matter.
   pure subroutine weigh_violations(self, sizes, at)
     class(model), intent(inout) :: self
     real(wp), intent(in) :: sizes(:)
     type(point), intent(in) :: at
-    real(wp) :: reach
     integer :: k, i
 
-    associate (factor => self%violations%factor)
+    associate (factor => self%violations%factor, level => self%violations%level)
       do k = 1, size(factor)
         i = self%violations%row(k)
-        reach = max(maxval(abs(self%jacobian(:, i)) * sizes), &
-                    abs(at%rows(i) - self%violations%level(k)))
-        if (reach > 1.0e-200_wp) factor(k) = sign(one / reach, factor(k))
+        call set_factor(self%jacobian(:, i), sizes, at%rows(i) - level(k), factor(k))
       end do
     end associate
     call differentiate_violations(self)
   end subroutine weigh_violations
+
+  pure subroutine set_factor(gradient, sizes, gap, factor)
+    real(wp), contiguous, intent(in) :: gradient(:), sizes(:)
+    real(wp), intent(in) :: gap
+    real(wp), intent(inout) :: factor
+    real(wp) :: reach
+
+    ! A row that is flat here would otherwise seem infinitely far from its limit.
+    reach = max(maxval(abs(gradient) * sizes), 1.0e-6_wp * abs(gap))
+    if (reach > 1.0e-200_wp) factor = sign(one / reach, factor)
+  end subroutine set_factor
 
   !> By how much a slack breaks limit k.
   pure real(wp) function shortfall(self, k, slack)

@@ -6,15 +6,19 @@
 !> direction removes the rest, so most iterations pay for one correction or none.
 module greg_restoration_mod
   use dense_mod, only: multiply, multiply_transposed
-  use greg_direction_mod, only: iterate
+  use greg_iterate_mod, only: iterate
   use greg_secant_mod, only: accelerate
   use kinds_mod, only: wp, big, one, zero
   use status_mod, only: running, stalled
   implicit none (type, external)
   private
-  public :: restore
+  public :: restore, settle
 
   integer, parameter :: newton_limit = 8
+  !> The miss that may remain, as a share of the step, and its cost as a share of the gain.
+  real(wp), parameter :: near = 0.1_wp, affordable = 0.3_wp
+  !> Newton is given up when a step leaves more than this share of the miss.
+  real(wp), parameter :: slowest = 0.7_wp
 
 contains
 
@@ -31,7 +35,7 @@ contains
 
     if (run%exchanged) call run%solve_subproblem()
     stride = fraction * run%move
-    allowance = 0.3_wp * fraction * max(run%gain, zero) + run%merit_noise
+    allowance = affordable * fraction * max(run%gain, zero) + run%merit_noise
     run%z(:) = fraction * run%qp%z
     call place_trial(run, fraction, inside)
     tangent = run%trial%x
@@ -45,16 +49,16 @@ contains
       if (status /= running) return
       call measure_miss(run, fraction, newton, miss, stray, cost)
       miss = max(miss, stray)
-      if (miss <= 0.1_wp * min(stride, 1.0_wp) .and. cost <= allowance) exit
-      if (miss > 0.7_wp * last_miss .or. attempt == newton_limit) then
-        if (miss <= 0.3_wp * min(stride, 1.0_wp)) exit
+      if (miss <= near * min(stride, one) .and. cost <= allowance) exit
+      if (miss > slowest * last_miss .or. attempt == newton_limit) then
+        if (miss <= 3 * near * min(stride, one)) exit
         status = stalled
         return
       end if
       last_miss = miss
 
       inside = .false.
-      if (stray <= 0.1_wp * min(stride, 1.0_wp)) then
+      if (stray <= near * min(stride, one)) then
         call run%normal_step(newton)
         k = run%qp%set%count
         call accelerate(newton(:k), .not. remembered, last_newton(:k), last_step(:k))
@@ -68,10 +72,40 @@ contains
         remembered = .false.
       end if
       status = stalled
-      if (.not. maxval(abs(run%trial%x - tangent) / run%sizes) <= 1.0_wp * stride) return
+      if (.not. maxval(abs(run%trial%x - tangent) / run%sizes) <= stride) return
     end do
     if (.not. ridge) call run%evaluate_functions(run%trial, status)
   end subroutine restore
+
+  !> Finish the restoration of the current point, for a run that ends early. If it is `settled`,
+  !> the trial point is feasible. The objective is not evaluated, since its budget may be spent.
+  subroutine settle(run, settled)
+    type(iterate), intent(inout) :: run
+    logical, intent(out) :: settled
+    real(wp) :: step(run%n), last_violation
+    integer :: attempt, k, status
+
+    settled = .false.
+    call run%trial%copy(run%here)
+    ! With a flat objective the subproblem finds the shortest step to the constraints.
+    run%g = zero
+    run%shifted_f = zero
+    run%qp%set%leader = 1
+    call run%qp%set%set_diagonal(run%sizes)
+    do attempt = 1, 2 * newton_limit
+      last_violation = run%trial%violation
+      call run%qp%solve(run%shifted_f, run%g, run%trial%c, run%normals)
+      step = run%qp%h
+      run%trial%x(:) = run%trial%x + step
+      call run%clip(run%trial%x)
+      call run%evaluate_rows(run%trial, status)
+      if (status /= running .or. run%trial%violation > last_violation) return
+      settled = all([(run%shortfall(k, run%trial%c(k)) <= run%noise(k), k = 1, size(run%noise))]) &
+                .or. (maxval(abs(step) / run%sizes) <= run%leeway &
+                      .and. run%trial%violation <= run%leeway)
+      if (settled) return
+    end do
+  end subroutine settle
 
   !> Move to the coordinates `run%z`. Variables that the direction takes to a bound land on it
   !> exactly; `inside` is false if another had to be clipped.
@@ -88,8 +122,8 @@ contains
       i = -run%qp%set%member(k)
       if (i <= 0) cycle
       j = run%limits%row(i) - run%p
-      if (j > 0) x(j) = run%limits%level(i) + (one - fraction) * (run%here%x(j) - &
-          run%limits%level(i))
+      if (j <= 0) cycle
+      x(j) = run%limits%level(i) + (one - fraction) * (run%here%x(j) - run%limits%level(i))
     end do
     run%trial%x(:) = x
     call run%clip(run%trial%x)
@@ -132,9 +166,9 @@ contains
         stray = max(stray, run%shortfall(k, error(k)) - run%noise(k))
       end do
       ! A ridge has no distance of its own, so its miss is a share of the step.
-      if (excess > zero .or. any(set%member(:set%count) > 0)) then
-        miss = max(miss, 1.0e-3_wp * fraction * run%move * min(cost / max(fraction * run%gain, &
-            tiny(one)), 10.0_wp))
+      if (any(set%member(:set%count) > 0)) then
+        excess = min(cost / max(fraction * run%gain, tiny(one)), 10.0_wp)
+        miss = max(miss, 1.0e-3_wp * excess * fraction * run%move)
       end if
     end associate
   end subroutine measure_miss

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...legacy._greg.call import Session
 from ...legacy._greg.parameters import Parameters
+from ...legacy._greg.records import Trial
 from ...methods.facade import solve
 from ..figures import Figure
 from .cases import CASES, HAND, Case
@@ -17,7 +18,7 @@ _SLIP = "the thesis's own equation 8 gives another step"
 
 
 def figures() -> list[Figure]:
-    found = []
+    found: list[Figure] = []
     for case in CASES:
         found += _compare(case, _original(case), "")
         found += _compare(case, _facade(case), " (minimize)")
@@ -72,7 +73,8 @@ def _compare(case: Case, computed: dict[str, Any], route: str) -> Iterator[Figur
 
 def _by_hand() -> Iterator[Figure]:
     """Section 3.6 works three steps on a slide rule, with x2 basic."""
-    model, ends, steps = HAND.model, [], []
+    model, ends = HAND.model, []
+    steps: list[list[Trial]] = []
     for count in (1, 2, 3):
         run = session(HAND, hand_basis=2, iconj=0, itmax=count, epsil0=1e-3)
         ends.append(run.run(np.array(model.x), model.xi, model.xs))
