@@ -153,7 +153,7 @@ contains
                 10 * (run%gain - run%merit_noise) / magnitude)
     ! A short step means little while the metric is still too stiff.
     if (ratio > 0.1_wp .or. run%qp%set%count == run%n) error = min(error, 10 * run%move)
-    error = max(error, 100 * run%distance)
+    error = max(error, 1.0e3_wp * run%distance)
     if (run%distance > zero) error = max(error, run%here%violation)
   end function first_order_error
 end module greg_descent_mod

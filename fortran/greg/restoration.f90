@@ -29,12 +29,15 @@ contains
     real(wp), intent(in) :: fraction
     integer, intent(out) :: status
     real(wp), dimension(run%n) :: tangent, newton, last_newton, last_step
-    real(wp) :: stride, miss, last_miss, stray, cost, allowance
+    real(wp) :: stride, miss, last_miss, stray, cost, tolerance, allowance
     logical :: ridge, remembered, inside
     integer :: attempt, k
 
     if (run%exchanged) call run%solve_subproblem()
     stride = fraction * run%move
+    ! What may be the last step should leave no violation worth another iteration.
+    tolerance = near * min(stride, one)
+    if (stride < 1.0e-3_wp) tolerance = min(tolerance, 1.0e-5_wp * run%leeway)
     allowance = affordable * fraction * max(run%gain, zero) + run%merit_noise
     run%z(:) = fraction * run%qp%z
     call place_trial(run, fraction, inside)
@@ -49,7 +52,7 @@ contains
       if (status /= running) return
       call measure_miss(run, fraction, newton, miss, stray, cost)
       miss = max(miss, stray)
-      if (miss <= near * min(stride, one) .and. cost <= allowance) exit
+      if (miss <= tolerance .and. cost <= allowance) exit
       if (miss > slowest * last_miss .or. attempt == newton_limit) then
         if (miss <= 3 * near * min(stride, one)) exit
         status = stalled
@@ -58,7 +61,7 @@ contains
       last_miss = miss
 
       inside = .false.
-      if (stray <= near * min(stride, one)) then
+      if (stray <= tolerance) then
         call run%normal_step(newton)
         k = run%qp%set%count
         call accelerate(newton(:k), .not. remembered, last_newton(:k), last_step(:k))
