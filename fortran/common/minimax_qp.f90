@@ -15,13 +15,12 @@ module minimax_qp_mod
   implicit none (type, external)
   private
 
-  !> A normal is dependent if less than this fraction of it lies outside the active ones.
-  real(wp), parameter :: dependence = 1.0e-13_wp
-
   type, public :: minimax_qp
     type(active_set) :: set
     !> The first `equalities` constraints are equalities.
     integer :: equalities = 0
+    !> A normal is dependent if less than this fraction of it lies outside the active ones.
+    real(wp) :: dependence = 1.0e-13_wp
     !> The solution, and its coordinates in the columns of Q: h = Q z, h.B h = z.z.
     real(wp), allocatable :: h(:), z(:)
     !> The members' multipliers: not negative, equalities aside.
@@ -136,7 +135,7 @@ contains
         call set%normal(member, g, a, v)
         call set%transform(v, w)
         ! A nearly dependent guess would only send h far away.
-        if (set%is_dependent(w, merge(10 * dependence, 1.0e-10_wp, k <= self%equalities))) cycle
+        if (set%is_dependent(w, merge(10, 1000, k <= self%equalities) * self%dependence)) cycle
         call set%add(member, w)
       end do
       do step = 0, set%n
@@ -214,7 +213,7 @@ contains
         call set%normal(member, g, a, v)
         call set%transform(v, w)
         outside = zero
-        if (.not. set%is_dependent(w, dependence)) outside = length(w(set%count + 1:))
+        if (.not. set%is_dependent(w, self%dependence)) outside = length(w(set%count + 1:))
         if (attempt == 0) then
           if (.not. violation > 8 * eps * (sum(abs(v * self%h)) + outside * self%pull)) return
         end if
@@ -222,7 +221,7 @@ contains
 
         step = big
         position = -1
-        significant = dependence * length(w)
+        significant = self%dependence * length(w)
         leader_rate = merge(one, zero, member > 0)
         do k = 1, set%count
           if (set%member(k) > 0) leader_rate = leader_rate - rate(k)
@@ -232,7 +231,7 @@ contains
           step = max(u(k), zero) / rate(k)
           position = k
         end do
-        if (leader_rate > 100 * dependence) then
+        if (leader_rate > 100 * self%dependence) then
           full_step = max(self%leader_weight() - own_weight, zero) / leader_rate
           if (full_step < step) then
             step = full_step
