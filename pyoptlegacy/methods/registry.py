@@ -1,7 +1,6 @@
 """The methods by name, and the choice among them."""
 
 import importlib
-import importlib.util
 from functools import cache
 
 from ..model import inputs
@@ -19,9 +18,7 @@ _MODULES = {
     "mfd": "feasible_directions",
     "sumt": "barrier",
 }
-NAMES = tuple(
-    name for name, module in _MODULES.items() if importlib.util.find_spec(f"{__package__}.{module}")
-)
+NAMES = tuple(_MODULES)
 
 
 @cache

@@ -1,17 +1,12 @@
 """The systems. Each has a module here with `SOURCE`, `PROBLEMS` and `figures()`."""
 
 import importlib
-import importlib.util
 from typing import Any
 
 from ..model import inputs
 from .figures import Figure
 
-SYSTEMS = tuple(
-    name
-    for name in ("mmlc", "flopt3", "greg", "optdyn", "separable", "structural")
-    if importlib.util.find_spec(f"{__package__}._{name}")
-)
+SYSTEMS = ("mmlc", "flopt3", "greg", "optdyn", "separable", "structural")
 
 
 def module_of(system: str) -> Any:
