@@ -26,6 +26,9 @@ def features(problem: Problem) -> set[str]:
     for rows in (*problem._linear, *problem._nonlinear):
         if np.count_nonzero(rows.lower == rows.upper):
             found.add(EQUALITY)
+    for given in problem._intervals.values():
+        if given.lb == given.ub:
+            found.add(EQUALITY)
     return found
 
 
