@@ -1,5 +1,6 @@
 """Reproduced figures as text. A case's name up to its first comma is its group in the summary."""
 
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -34,12 +35,18 @@ def reasons(figures: list[Figure]) -> list[str]:
 def summary_table(figures: list[Figure]) -> Table:
     """A row for each group of cases, with one of its figures as a sample."""
     rows = []
-    groups = grouped(figures, lambda figure: f"{figure.system} {figure.case.partition(',')[0]}")
-    for name, group in groups.items():
-        sample = min(group, key=_interest)
-        label, printed, computed = next(_entries(sample, 9))
-        rows.append([name, label, printed, computed, tally(group)])
-    return Table(("Case", "For instance", "Printed", "Today", "All figures"), rows)
+    for system, own in grouped(figures, lambda figure: figure.system).items():
+        for place, (name, group) in enumerate(grouped(own, _group_name).items()):
+            label, printed, computed = next(_entries(min(group, key=_interest), 7))
+            counts = Counter(figure.verdict for figure in group)
+            verdicts = [counts[key] or None for key in (MATCHES, DIFFERS, NOT_REPRODUCIBLE)]
+            rows.append(["" if place else system, name, label, printed, computed, *verdicts])
+    header = ("System", "Case", "For instance", "Printed", "Today", "Match", "Differ", "N/R")
+    return Table(header, rows)
+
+
+def _group_name(figure: Figure) -> str:
+    return re.sub(r" \(.*?\)", "", figure.case).partition(",")[0]
 
 
 def full_table(figures: list[Figure]) -> Table:
@@ -75,15 +82,17 @@ def _reasons_text(figures: list[Figure]) -> str:
         for system, group in grouped(figures, lambda figure: figure.system).items()
         for reason in reasons(group)
     ]
-    return "\n".join(["Not reproducible:", *items]) if items else ""
+    return "\n".join(["Not reproducible (N/R):", *items]) if items else ""
 
 
 def _interest(figure: Figure) -> tuple[bool, ...]:
-    """A figure that differs comes first, then an objective value, then any measured one."""
+    """A figure that differs comes first, then an objective value, then a short-named real."""
     return (
         figure.verdict != DIFFERS,
         figure.verdict != MATCHES,
         figure.quantity.lower() not in ("f", "objective", "phi", "weight"),
+        np.asarray(figure.computed).dtype.kind != "f",
+        len(figure.quantity) > 16,
         not np.any(figure.tolerance),
     )
 
