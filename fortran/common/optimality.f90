@@ -120,7 +120,7 @@ contains
     type(near_rows) :: near
     type(minimax_qp) :: qp
     real(wp), dimension(size(x)) :: gradient, pull, terms, pull_terms, allowed
-    real(wp) :: top, slope, free_slope, gap, gap_scale, stiffness, noise
+    real(wp) :: top, slope, free_slope, top_slope, gap, gap_scale, stiffness, noise
     logical :: free(size(x))
     integer :: p, k, i, stat
 
@@ -143,6 +143,8 @@ contains
     stiffness = tol / max(min(one, abs(top) / slope), 0.1_wp)
     allowed = one / sqrt(stiffness)
     call qp%set%set_diagonal(allowed)
+    ! Repeated constraints differ by the error of differencing, which must balance nothing.
+    qp%dependence = max(qp%dependence, min(25 * roundoff**(2 * one / 3), 0.1_wp * tol))
     call qp%solve(near%f, near%g, near%c, near%a)
 
     weights(near%functions(qp%set%leader)) = max(qp%leader_weight(), zero)
@@ -164,7 +166,9 @@ contains
     free_slope = max(zero, maxval(terms, mask=free))
     if (.not. free_slope > zero) free_slope = min(maxval(terms), maxval(pull_terms, mask=free))
     free_slope = max(free_slope, 100 * eps)
-    gap_scale = max(min(one, abs(top) / slope), 0.1_wp * free_slope)
+    ! The weight may all lie on a flat function just below the top one, whose slope then counts.
+    top_slope = maxval(abs(g(:, maxloc(f, dim=1))) * sizes, mask=free) / slope
+    gap_scale = max(min(one, abs(top) / slope), 0.1_wp * max(free_slope, top_slope))
     allowed = terms + min(pull_terms, maxval(terms)) + weakest * free_slope + 100 * eps / tol
     residual = maxval(abs(gradient) / allowed)
     gap = max(gap, zero) / gap_scale

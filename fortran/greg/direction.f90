@@ -1,7 +1,8 @@
 !> The quasi-Newton direction, and what it promises.
 module greg_direction_mod
-  use dense_mod, only: dot, length, multiply, multiply_transposed
+  use dense_mod, only: dot, multiply_transposed
   use greg_iterate_mod, only: iterate
+  use greg_redundancy_mod, only: remove_redundancy
   use greg_scaling_mod, only: measure_variables
   use kinds_mod, only: wp, half, zero
   implicit none (type, external)
@@ -22,10 +23,7 @@ contains
       qp%function_noise = run%merit_noise / 4
       qp%constraint_noise(:) = run%noise
       call run%solve_subproblem()
-      if (may_be_redundant(run)) then
-        call purify_redundant(run)
-        call run%solve_subproblem()
-      end if
+      call remove_redundancy(run)
       run%move = maxval(abs(qp%h) / run%sizes)
       call multiply_transposed(run%n, size(run%ahead), run%normals, qp%h, run%ahead)
       run%ahead(:) = run%ahead + here%c
@@ -61,44 +59,4 @@ contains
       run%merit_noise = run%merit_noise + abs(run%qp%u(k)) * run%noise(i)
     end do
   end subroutine update_penalties
-
-  !> Whether an active equality may repeat the others but for the error in its gradient.
-  pure logical function may_be_redundant(run) result(suspect)
-    type(iterate), intent(in) :: run
-    integer :: k
-
-    suspect = .false.
-    associate (set => run%qp%set)
-      do k = 2, min(set%count, run%limits%equalities)
-        if (abs(set%r(k, k)) < 1.0e-5_wp * length(set%r(:k, k))) suspect = .true.
-      end do
-    end associate
-  end function may_be_redundant
-
-  !> Make each such equality an exact combination of the earlier ones, which the subproblem then
-  !> passes over. The test is in the variables' sizes: the metric would distort the angles.
-  pure subroutine purify_redundant(run)
-    type(iterate), intent(inout) :: run
-    real(wp) :: v(run%n), overlap(run%n), along(run%n)
-    integer :: k, rank, pass
-
-    rank = 0
-    ! The triangular factor is about to be rebuilt, so it can hold the orthonormal vectors.
-    associate (basis => run%qp%set%r, n => run%n)
-      do k = 1, run%limits%equalities
-        v = run%normals(:, k) * run%sizes
-        do pass = 1, 2
-          call multiply_transposed(n, rank, basis, v, overlap)
-          call multiply(n, rank, basis, overlap, along)
-          v = v - along
-        end do
-        if (rank < n .and. length(v) > 20 * sqrt(run%roundoff)) then
-          rank = rank + 1
-          basis(:, rank) = v / length(v)
-        else
-          run%normals(:, k) = run%normals(:, k) - v / run%sizes
-        end if
-      end do
-    end associate
-  end subroutine purify_redundant
 end module greg_direction_mod

@@ -21,6 +21,7 @@ contains
     integer :: attempt
 
     run%here%x(:) = x
+    run%here%violation = big
     do attempt = 1, 3
       call run%evaluate_rows(run%here, status)
       if (status == running) call run%evaluate_functions(run%here, status)

@@ -15,8 +15,10 @@ module greg_model_mod
     type(user_routine) :: user
     integer :: n, m, p
     real(wp), contiguous, pointer :: lower(:) => null(), upper(:) => null(), typical(:) => null()
-    !> The wanted relative error in the first-order conditions, and that of the user's functions.
-    real(wp) :: aim, roundoff
+    !> The wanted relative error in the first-order conditions.
+    real(wp) :: aim
+    !> The relative errors in the values of the objective and of the constraints.
+    real(wp) :: roundoff, row_roundoff
     !> A point this close to the constraints counts as feasible.
     real(wp) :: leeway
   end type problem
@@ -60,6 +62,7 @@ contains
 
     self%problem = given
     self%seeking = seeking
+    if (seeking) self%roundoff = given%row_roundoff
     functions = self%m
     call list_sides(given, merge(self%p, 0, seeking) + 1, self%p + self%n, .true., self%limits, &
                     stat)
@@ -221,7 +224,7 @@ contains
         end if
         call set_factor(self%jacobian(:, i), sizes, at%rows(i) - level(k), factor(k))
         self%normals(:, k) = factor(k) * self%jacobian(:, i)
-        self%noise(k) = 4 * self%roundoff &
+        self%noise(k) = 4 * self%row_roundoff &
                         * (abs(factor(k) * level(k)) + sum(abs(self%normals(:, k) * at%x)) + 0.1_wp)
       end do
     end associate

@@ -8,8 +8,8 @@ module greg_phases_mod
   use greg_record_mod, only: record
   use greg_restoration_mod, only: settle
   use kinds_mod, only: wp, big, zero
-  use status_mod, only: converged, infeasible, max_evaluations, max_iterations, out_of_memory, &
-                        running, stalled, stopped, unbounded
+  use status_mod, only: converged, infeasible, max_evaluations, max_iterations, non_finite, &
+                        out_of_memory, running, stalled, stopped, unbounded
   implicit none (type, external)
   private
   public :: optimise
@@ -40,6 +40,12 @@ contains
     idle = 0
     do round = 1, rounds
       call enter(run, x, status)
+      if (status == non_finite .and. round <= 3) then
+        ! The objective need not be defined where the constraints do not hold.
+        if (run%here%violation <= zero .or. run%here%violation >= big) exit
+        call seek_feasibility(given, zero * x, x, best, conflict, status)
+        if (status == running) cycle
+      end if
       if (status /= running) exit
       before = best%top
       call descend(run, -big, huge(round), best, status)

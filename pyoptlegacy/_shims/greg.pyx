@@ -1,10 +1,12 @@
 """GREG's entries, fortran/greg/entry.f90."""
 
 cimport numpy as cnp
+from libc.float cimport DBL_EPSILON
 from libc.string cimport memcpy
 
 from .bridge cimport Bridge, copy_of, doubles, numbers, user_routine, zeros
 from .evaluator cimport Evaluator
+from .function cimport Function
 
 cnp.import_array()
 
@@ -18,7 +20,8 @@ cdef extern void pyoptlegacy_greg_published(
 ) noexcept nogil
 cdef extern void pyoptlegacy_greg_quasi_newton(
     user_routine* user, int n, int m, int p, const double* typical, const double* lower,
-    const double* upper, double aim, double roundoff, double* x, double* conflict, int* status,
+    const double* upper, double aim, double roundoff, double row_roundoff, double* x,
+    double* conflict, int* status,
 ) noexcept nogil
 
 
@@ -41,7 +44,10 @@ def run_quasi_newton(
 ):
     """x, a status and, if that is infeasible, each row's and bound's share in the conflict."""
     cdef int n = evaluator.n, p = evaluator.p, status
-    cdef double roundoff = evaluator.roundoff()
+    cdef double roundoff = evaluator.objective.roundoff, row_roundoff = DBL_EPSILON
+    cdef Function function
+    for function in evaluator.nonlinear:
+        row_roundoff = max(row_roundoff, function.roundoff)
     given = doubles(start, n)
     held = (
         copy_of(numbers(given), n), zeros(p + n), doubles(typical, n),
@@ -52,8 +58,8 @@ def run_quasi_newton(
         a[k] = numbers(held[k])
     with nogil:
         pyoptlegacy_greg_quasi_newton(
-            &evaluator.user, n, evaluator.m, p, a[2], a[3], a[4], aim, roundoff, a[0], a[1],
-            &status,
+            &evaluator.user, n, evaluator.m, p, a[2], a[3], a[4], aim, roundoff, row_roundoff,
+            a[0], a[1], &status,
         )
     return held[0], evaluator.finish(status), held[1]
 

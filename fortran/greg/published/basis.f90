@@ -70,6 +70,8 @@ contains
       ratio = self%tableau(i, k) / column(i)
       if (.not. abs(ratio) > zero) cycle
       self%tableau(:, k) = self%tableau(:, k) - ratio * column
+      ! What is left of a cancellation must never become a pivot.
+      where (abs(self%tableau(:, k)) <= negligible * abs(ratio * column)) self%tableau(:, k) = zero
       self%tableau(i, k) = ratio
     end do
     self%basic(i) = j

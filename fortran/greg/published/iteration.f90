@@ -2,8 +2,8 @@
 !> direction and its conjugate ones, and the exit levels.
 module greg_iteration_mod
   use dense_mod, only: dot, length
-  use greg_reduction_mod, only: choose_basis, complete_direction, is_blocked, leave_degeneracy, &
-                                reduce
+  use greg_directions_mod, only: conjugate, keep_to_face, update_diagonal
+  use greg_reduction_mod, only: choose_basis, leave_degeneracy, reduce
   use greg_state_mod, only: basis_changes, newton_steps, reentries, state
   use greg_step_mod, only: take_step
   use kinds_mod, only: wp, big, one, zero
@@ -59,7 +59,8 @@ contains
     type(cycle_of_directions) :: turn
     real(wp), dimension(size(run%h)) :: last_p, last_x, diagonal
     real(wp) :: first_yn, before
-    logical :: found, troubled, basic(size(run%h)), free(size(run%h))
+    logical :: found, troubled, continuing, met_bound
+    logical :: basic(size(run%h)), free(size(run%h))
     integer :: stalls, raises, exchanges, counts(size(run%counts)), round
 
     level = undecided
@@ -71,6 +72,7 @@ contains
     last_x = run%here%x
     basic = .false.
     free = .false.
+    met_bound = .false.
     ! Every round takes a step or counts a stall or a raise, and all three are limited.
     do round = 1, huge(round) - 1
       counts = run%counts
@@ -79,15 +81,13 @@ contains
       call tell_solution(run)
       if (run%status /= running) return
 
-      if (turn%done < turn%length .and. all(basic(run%here%split%basic))) then
-        call conjugate(run, free, last_p, turn)
-      else
-        turn%done = turn%length
-      end if
+      continuing = turn%done < turn%length .and. all(basic(run%here%split%basic))
+      if (continuing) call conjugate(run, free, last_p, continuing)
       exchanges = 0
-      if (turn%done == turn%length) then
+      if (.not. continuing) then
         if (run%parm%idiag /= 0) call update_diagonal(run, last_x, last_p, diagonal)
         run%h(:) = diagonal * run%p
+        if (met_bound .and. stalls == 0) call keep_to_face(run)
         call leave_degeneracy(run, exchanges)
         call begin_cycle(run, free, turn)
         if (first_yn < zero .and. .not. run%artificial()) first_yn = turn%yn
@@ -116,13 +116,14 @@ contains
         call tell_line(run, turn, exchanges, run%counts - counts)
         if (run%status == running) call retire_artificials(run, turn)
         if (run%status /= running) return
-        if (any(free .and. (run%here%x <= run%lower .or. run%here%x >= run%upper))) then
-          turn%done = turn%length
-        end if
-        if (run%merit(run%here) - before >= 1.0e-12_wp * abs(before)) then
+        met_bound = any(abs(run%h) > zero &
+                        .and. (run%here%x <= run%lower .or. run%here%x >= run%upper))
+        if (met_bound) turn%done = turn%length
+        if (run%merit(run%here) - before > 1.0e-12_wp * abs(before)) then
           stalls = 0
           cycle
         end if
+        if (met_bound .and. stalls == 0) cycle
       else
         run%it = run%it - 1
       end if
@@ -176,39 +177,6 @@ contains
     if (turn%yn <= run%parm%epsil2 * max(first_yn, zero)) level = 1
     if (run%it >= run%parm%itmax .and. run%artificial()) level = 0
   end function exit_level
-
-  !> Polak and Ribiere's direction in the `free` variables. The cycle ends if it does not rise.
-  pure subroutine conjugate(run, free, last_p, turn)
-    type(state), intent(inout) :: run
-    logical, intent(in) :: free(:)
-    real(wp), contiguous, intent(in) :: last_p(:)
-    type(cycle_of_directions), intent(inout) :: turn
-    real(wp) :: p(size(free)), beta
-
-    p = merge(run%v, zero, free)
-    beta = dot(size(p), p, p - last_p) / dot(size(p), last_p, last_p)
-    run%h(:) = merge(p + beta * run%h, zero, free)
-    if (dot(size(p), p, run%h) > 0.1_wp * dot(size(p), p, p)) then
-      call complete_direction(run)
-      if (.not. any(is_blocked(run%h, run%here%x, run%lower, run%upper))) return
-    end if
-    turn%done = turn%length
-  end subroutine conjugate
-
-  !> Diagonal directions divide each component by the curvature that the last step met along it.
-  pure subroutine update_diagonal(run, last_x, last_p, diagonal)
-    type(state), intent(in) :: run
-    real(wp), intent(in) :: last_x(:), last_p(:)
-    real(wp), intent(out) :: diagonal(:)
-    real(wp) :: step(size(last_x)), fall(size(last_x)), mean
-
-    step = merge(run%here%x - last_x, zero, abs(last_p) > zero)
-    fall = last_p - run%v
-    diagonal = one
-    if (.not. sum(step * fall) > zero) return
-    mean = sum(step * fall) / sum(step**2)
-    where (step * fall > zero) diagonal = min(max(mean * step / fall, 0.1_wp), 10.0_wp)
-  end subroutine update_diagonal
 
   !> Move to the best point, unless the derivatives are not finite there.
   subroutine arrive(run, arrived)

@@ -183,7 +183,8 @@ contains
 
     call steps_to_bounds(run, reach)
     run%trial%x(:) = min(max(run%here%x + theta * run%h, run%lower), run%upper)
-    where (reach <= theta * (one + 1.0e-12_wp))
+    ! Variables that tie for a bound, but for rounding, all land on it.
+    where (reach <= theta * (one + 1.0e-9_wp))
       run%trial%x = merge(run%upper, run%lower, run%h > zero)
     end where
   end subroutine follow_tangent
