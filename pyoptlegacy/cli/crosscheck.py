@@ -5,6 +5,7 @@ import contextlib
 import runpy
 import sys
 import traceback
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -110,7 +111,7 @@ def _problem(reference: str) -> Any:
         name = found[0] if len(found) == 1 else "problem"
     problem = _defined(path, names, name)
     if callable(problem):
-        with contextlib.suppress(TypeError):
+        with _running(path):
             problem = problem()
     if not isinstance(problem, _KINDS):
         raise TypeError(f"{path}: {name} must be a Problem, or a function that returns one")
@@ -125,6 +126,8 @@ def _solvers(listing: str | None) -> dict[str, Any] | None:
     solvers = {}
     for entry in filter(None, map(str.strip, listing.split(","))):
         parts = _split(entry)
+        if parts and not parts[1]:
+            raise ValueError(f"a solver in a file is given as FILE.py:FUNCTION, got {entry!r}")
         solvers[entry] = _defined(parts[0], _definitions(parts[0]), parts[1]) if parts else entry
     return solvers
 
@@ -133,14 +136,19 @@ def _definitions(path: str) -> dict[str, Any]:
     """Run a file as an import would: beside its own modules, and without its `__main__` block."""
     Path(path).open("rb").close()  # Says so if it is missing, or a folder.
     sys.path.insert(0, str(Path(path).resolve().parent))
-    try:
+    with _running(path):
         return runpy.run_path(path, run_name="__problem__")
+
+
+@contextlib.contextmanager
+def _running(path: str) -> Iterator[None]:
+    """Turn an exception in the user's code into a message with its line."""
+    try:
+        yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        line = "".join(
-            [f", line {frame.lineno}" for frame in frames if frame.filename == path][-1:]
-        )
-        raise ValueError(f"{path}{line}: {describe(error)}") from error
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == path]
+        raise ValueError(f"{path}{''.join(lines[-1:])}: {describe(error)}") from error
 
 
 def _defined(path: str, names: dict[str, Any], name: str) -> Any:

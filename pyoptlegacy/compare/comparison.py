@@ -76,8 +76,8 @@ def _counts(row: Row) -> bool:
     return row.claimed or row.verdict in (OPTIMAL, WORSE)
 
 
-def _merit(row: Row) -> tuple[bool, bool, float]:
-    return row.verdict != OPTIMAL, not row.certificate, row.fun
+def _merit(row: Row) -> tuple[bool, bool, bool, float]:
+    return row.verdict != OPTIMAL, not row.certificate, not row._exactly_feasible, row.fun
 
 
 def _mark(row: Row) -> str:

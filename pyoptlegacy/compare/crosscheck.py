@@ -67,7 +67,7 @@ def crosscheck(
 
 def _rank(rows: list[Row], landscape: Landscape, published: PublishedProblem | None) -> None:
     """Mark the local minima that another row, or the published optimum, beats."""
-    rivals = [row for row in rows if _is_rival(row, landscape.tol)]
+    rivals = [row for row in rows if _is_rival(row)]
     if not rivals:
         return
     best = min(rivals, key=lambda row: row.fun)
@@ -82,8 +82,5 @@ def _rank(rows: list[Row], landscape: Landscape, published: PublishedProblem | N
                 row.verdict, row.note = WORSE, f"{excess:.2g} above the published optimum"
 
 
-def _is_rival(row: Row, tol: float) -> bool:
-    """A point that is no minimum must not owe its low value to the tolerance on feasibility."""
-    if row.verdict == NOT_STATIONARY and row.certificate is not None:
-        return row.certificate.distance <= tol**2
-    return row.verdict == OPTIMAL
+def _is_rival(row: Row) -> bool:
+    return row.verdict == OPTIMAL or (row.verdict == NOT_STATIONARY and row._exactly_feasible)

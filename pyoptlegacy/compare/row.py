@@ -40,3 +40,8 @@ class Row:
     def false_claim(self) -> bool:
         """Whether the solver reported success at a point that is no minimum of what it was given."""
         return self.claimed and self.verdict not in (OPTIMAL, WORSE) and not self.right_on_grid
+
+    @property
+    def _exactly_feasible(self) -> bool:
+        """Whether the value owes nothing to the tolerance on feasibility."""
+        return self.certificate is not None and self.certificate.distance <= 1e-12
