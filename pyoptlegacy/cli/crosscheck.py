@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import runpy
+import signal
 import sys
 import traceback
 from collections.abc import Iterator
@@ -76,6 +77,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _start_worker(keep_output_clean: bool) -> None:
+    # Ctrl-C reaches every process. The workers go without a traceback.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     if keep_output_clean:
         sys.stdout = sys.stderr
 

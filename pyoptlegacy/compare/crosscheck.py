@@ -11,10 +11,11 @@ from ..model.problem import Problem
 from ..problems.catalogue import PublishedProblem, look_up
 from .comparison import Comparison
 from .landscape import Landscape
+from .quiet import quiet
 from .restate import GRID, on_grid
 from .row import NOT_STATIONARY, OPTIMAL, WORSE, Row
 from .solvers import Solver, default_solvers, read_solvers
-from .tasks import describe, quiet, run_all
+from .tasks import describe, run_all
 from .trial import run_trial
 
 _MAX_GRID = 1_000_001

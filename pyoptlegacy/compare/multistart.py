@@ -18,7 +18,8 @@ from ..model.result import Result
 from ..model.status import Status
 from ..problems.catalogue import PublishedProblem, look_up
 from .landscape import Landscape
-from .tasks import describe, quiet, run_all, stop_if_cancelled
+from .quiet import quiet
+from .tasks import describe, run_all, stop_if_cancelled
 
 MAX_STARTS = 100_000
 _REACH = 2.0

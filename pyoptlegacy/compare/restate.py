@@ -103,6 +103,7 @@ class Smooth:
             self.z0 = np.append(self.z0, evaluation.values(self.z0).max())
             self.lower, self.upper = np.append(self.lower, -np.inf), np.append(self.upper, np.inf)
             self.rows.append(self._below_level())
+            evaluation.objective.forget()
             self.jac = lambda z: np.append(np.zeros(self._n), 1.0)
         elif self._has_slopes(evaluation.objective):
             self.jac = lambda z: evaluation.jacobian(z)[0]

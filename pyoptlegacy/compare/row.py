@@ -38,7 +38,7 @@ class Row:
 
     @property
     def false_claim(self) -> bool:
-        """Whether the solver reported success at a point that is no minimum of what it was given."""
+        """Whether the solver claimed success at a point that solves nothing it was given."""
         return self.claimed and self.verdict not in (OPTIMAL, WORSE) and not self.right_on_grid
 
     @property

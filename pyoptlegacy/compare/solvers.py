@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from ..methods import registry
@@ -29,7 +30,7 @@ _MODULES = {"nlopt": "nlopt", "ipopt": "casadi"}
 _DEFAULT_PEERS = {
     "scipy:slsqp": None,
     "scipy:trust-constr": (1000, 1000),
-    "scipy:cobyqa": (10, 30),
+    "scipy:cobyqa": (8, 30),
     "nlopt:slsqp": (200, 2500),
     "nlopt:mma": (1000, 30),
     "ipopt": None,
@@ -71,30 +72,36 @@ def default_solvers(gridded: Evaluation, problem: Problem) -> tuple[list[str], d
     return registry.capable(problem) + peers, skipped
 
 
-def call(solver: Solver, problem: Problem, grid: int, tol: float) -> Answer:
-    """Run a solver on the problem, restated as far as the solver needs."""
+def set_up(solver: Solver, problem: Problem, grid: int, tol: float) -> Callable[[], Answer]:
+    """The call of a solver on the problem, restated as far as the solver needs."""
     if isinstance(solver, str) and solver in registry.NAMES:
-        return _call_ours(solver, problem, grid, tol)
+        return partial(_solve_ours, solver, _restated_for(solver, problem, grid), tol)
     smooth = Smooth(on_grid(problem, grid), differences=isinstance(solver, str))
     if not isinstance(solver, str):
-        return scipy_methods.solve_with(solver, smooth)
+        return partial(scipy_methods.solve_with, solver, smooth)
     family, _, method = solver.partition(":")
     if family == "ipopt":
-        return ipopt.solve(smooth)
-    return (scipy_methods if family == "scipy" else nlopt_methods).solve(method, smooth)
+        return partial(ipopt.solve, smooth)
+    return partial(
+        scipy_methods.solve if family == "scipy" else nlopt_methods.solve, method, smooth
+    )
 
 
 def sees_intervals(solver: Solver) -> bool:
     return solver in registry.NAMES and INTERVAL in registry.load(str(solver)).takes
 
 
-def _call_ours(name: str, problem: Problem, grid: int, tol: float) -> Answer:
+def _restated_for(name: str, problem: Problem, grid: int) -> Problem:
     takes = registry.load(name).takes
     if INTERVAL not in takes:
         problem = on_grid(problem, grid)
     if MINIMAX in features(problem) - takes and NONLINEAR in takes:
         smooth = Smooth(problem, differences=False)
         problem = Problem(smooth.fun, smooth.z0, **smooth.keywords())
+    return problem
+
+
+def _solve_ours(name: str, problem: Problem, tol: float) -> Answer:
     result = solve(problem, name, tol=tol)
     return Answer(result["x"], result["success"], result["message"])
 

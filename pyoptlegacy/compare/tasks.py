@@ -1,21 +1,16 @@
-"""Independent tasks, run in turn or on an executor, with a progress bar on a terminal."""
+"""Independent tasks, run in turn or on an executor."""
 
 import pickle
 import threading
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
 from typing import Any, Generic, TypeVar
 
-import numpy as np
-from tqdm import tqdm
+from .progress import progress
+from .quiet import quiet
 
 T = TypeVar("T")
-
-PROGRESS_DELAY = 1.0
-"""Seconds before the bar appears."""
 
 _current = threading.local()
 
@@ -33,11 +28,11 @@ def run_all(
     cancelled = threading.Event()
     jobs = [_Job(task, cancelled) for task in tasks]
     outcomes: dict[int, T | BaseException] = {}
-    with tqdm(total=len(jobs), unit=unit, disable=None, leave=False, delay=PROGRESS_DELAY) as bar:
+    with progress(len(jobs), unit) as advance:
 
         def finish(index: int, outcome: T | BaseException) -> None:
             outcomes[index] = outcome
-            bar.update()
+            advance()
 
         if executor is None:
             for index, job in enumerate(jobs):
@@ -156,29 +151,3 @@ def _outcome(call: Callable[[], T]) -> T | BaseException:
         return call()
     except (Exception, SystemExit) as error:
         return error
-
-
-class _Silence:
-    """Warning filters are global, so the first thread in sets them and the last one out resets."""
-
-    def __init__(self) -> None:
-        self.lock, self.users, self.filters = threading.Lock(), 0, ExitStack()
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self.lock:
-            if not self.users:
-                self.filters.enter_context(warnings.catch_warnings(action="ignore"))
-            self.users += 1
-        try:
-            with np.errstate(all="ignore"):
-                yield
-        finally:
-            with self.lock:
-                self.users -= 1
-                if not self.users:
-                    self.filters.close()
-
-
-quiet = _Silence()
-"""Solvers warn, and so do functions at wild trial points. No verdict may depend on the filters."""

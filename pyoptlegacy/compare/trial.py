@@ -26,7 +26,11 @@ class _Counted:
     """A problem's objective, which counts its calls and keeps their values."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.calls, self.values = problem, 0, array("d")
+        self.problem = problem
+        self.reset()
+
+    def reset(self) -> None:
+        self.calls, self.values = 0, array("d")
 
     def __call__(self, *arguments: Any) -> Any:
         stop_if_cancelled()
@@ -47,10 +51,12 @@ def run_trial(label: str, solver: solvers.Solver, problem: Problem, grid: int, t
     """A row that is `optimal` if its point is a local minimum."""
     row, watched = Row(label), copy.copy(problem)
     watched.fun = counted = _Counted(problem)
-    start = time.perf_counter()
     try:
+        call = solvers.set_up(solver, watched, grid, tol)
+        counted.reset()
+        start = time.perf_counter()
         try:
-            answer = solvers.call(solver, watched, grid, tol)
+            answer = call()
         finally:
             row.seconds, row.nfev = time.perf_counter() - start, counted.calls
             row.values = np.array(counted.values)

@@ -102,9 +102,22 @@ def constraint(
         marks = _ACTIVE | {"label": f"violated by up to {beyond.max():.2g}"}
     if active.size:
         ax.plot(active, np.interp(active, t, values), **marks)
+    _crop_poles(ax, values, given.lb, given.ub)
     ax.set(xlabel="t", ylabel=f"constraints[{index}]")
     legend_above(ax)
     return ax
+
+
+def _crop_poles(ax: "Axes", values: Array, lower: float, upper: float) -> None:
+    """A pole on the safe side of a single limit would flatten the part that matters."""
+    if np.isfinite(lower) == np.isfinite(upper) or not np.isfinite(values).any():
+        return
+    limit, side = (upper, 1.0) if np.isfinite(upper) else (lower, -1.0)
+    excess = side * (values[np.isfinite(values)] - limit)
+    top = max(excess.max(), 0.0)
+    depth = 2 * (top - np.quantile(excess, 0.1))
+    if 0 < 5 * depth < top - excess.min():
+        ax.set_ylim(*sorted((limit + side * (top - depth), limit + side * (top + 0.05 * depth))))
 
 
 def _inspected(problem: Any, x: Any) -> tuple[Evaluation, Array, Inspection]:

@@ -47,7 +47,9 @@ def test_json_for_a_file(name, x, capsys):
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_jobs(capfd):
-    assert main(["crosscheck", "model.py", "--solvers=greg,model.py:lazy", "--json", "--jobs=2"]) == 0
+    assert (
+        main(["crosscheck", "model.py", "--solvers=greg,model.py:lazy", "--json", "--jobs=2"]) == 0
+    )
     rows = json.loads(capfd.readouterr().out)["rows"]
     assert [row["verdict"] for row in rows.values()] == ["optimal", "not stationary"]
 

@@ -11,7 +11,7 @@ import pytest
 from compare_cases import SHALLOW, raises, says, two_wells
 
 from pyoptlegacy import Problem, crosscheck, multistart
-from pyoptlegacy.compare import tasks
+from pyoptlegacy.compare import progress
 
 SOLVERS = {
     "greg": "greg",
@@ -173,6 +173,6 @@ def test_progress_shows_on_a_terminal_alone(terminal, monkeypatch):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(tasks, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(progress, "DELAY", 0)
     multistart(two_wells(), 4)
     assert "/4" in stream.getvalue() if terminal else stream.getvalue() == ""

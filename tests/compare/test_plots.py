@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from compare_cases import DEEP, inside_the_circle, line_fit, raises, says, two_wells
 
-from pyoptlegacy import MinimaxProblem, crosscheck, plot, solve
+from pyoptlegacy import MinimaxProblem, Problem, SemiInfiniteConstraint, crosscheck, plot, solve
 
 matplotlib = pytest.importorskip("matplotlib")
 
@@ -46,6 +46,15 @@ def test_constraint_where_it_is_active(ax):
 def test_constraint_where_it_is_violated(ax):
     plot.constraint(inside_the_circle(), [1, 1], ax)
     assert line(ax, "violated by up to 0.41")[0] == pytest.approx([np.pi / 4, 2**0.5], abs=1e-4)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_pole_does_not_flatten_a_constraint(ax, side):
+    limits = {"ub": 0} if side > 0 else {"lb": 0, "ub": np.inf}
+    pole = SemiInfiniteConstraint(lambda x, t: side * (x[0] - 1 / t), (1e-6, 1), **limits)
+    plot.constraint(Problem(lambda x: -x[0], [0], constraints=pole), [1.5], ax)
+    low, high = sorted(side * np.array(ax.get_ylim()))
+    assert -50 < low < 0.5 < high
 
 
 def test_convergence_of_results(ax):

@@ -24,7 +24,7 @@ _OPTIONS = {
     "ipopt.hessian_approximation": "limited-memory",
     "ipopt.limited_memory_max_history": 30,
     "ipopt.tol": 1e-10,
-    "ipopt.max_iter": 1000,
+    "ipopt.max_iter": 500,
     # By default IPOPT widens every limit a little.
     "ipopt.bound_relax_factor": 0.0,
 }
