@@ -1,17 +1,18 @@
 """`exchange` and `optdyn` beside SLSQP on 10,001 points, on semi-infinite problems.
 
-Solved means a violation of at most 1e-6 on 200,001 points, and f within 1e-5 (relative above 1).
-Values are those of the functions over an interval; the certificate's are included.
+Solved means success, a violation of at most 1e-6 on 200,001 points, and f within 1e-5 (relative
+above 1). Values are those of the functions over an interval, the certificate's included.
 """
 
 import copy
-import time
+from functools import partial
 from statistics import geometric_mean
 from typing import NamedTuple
 
 import numpy as np
 import scipy.optimize
 from interval_problems import CASES
+from timing import best_times
 
 from pyoptlegacy import Problem, SemiInfiniteConstraint, minimize
 from pyoptlegacy.model.text import Table
@@ -97,55 +98,47 @@ def attempt(method, case):
             raise
         return None
     close = abs(result.fun - case.optimum) <= 1e-5 * max(1, abs(case.optimum))
-    solved = bool(close and violation(case.problem, result.x) <= 1e-6)
+    solved = bool(result.success and close and violation(case.problem, result.x) <= 1e-6)
     return Trial(solved, bool(result.success), counts["fun"], counts["jac"])
 
 
-def seconds(method, case, repeats):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        run(method, case.problem, case.problem.constraints)
-        times.append(time.process_time() - start)
-    return min(times)
+def timed(case, methods):
+    calls = [partial(run, method, case.problem, case.problem.constraints) for method in methods]
+    return dict(zip(methods, best_times(*calls), strict=True))
 
 
 def main():
     methods = ("exchange", "optdyn", "slsqp")
-    trials = {method: [attempt(method, case) for case in CASES] for method in methods}
-    times = {
-        method: [trial and seconds(method, case, 5) for case, trial in zip(CASES, row, strict=True)]
-        for method, row in trials.items()
-    }
+    trials = [{method: attempt(method, case) for method in methods} for case in CASES]
+    trials = [{method: trial for method, trial in row.items() if trial} for row in trials]
+    times = [timed(case, list(row)) for case, row in zip(CASES, trials, strict=True)]
     rows = []
-    for k, case in enumerate(CASES):
-        rows.append([case.name])
+    for case, row, seconds in zip(CASES, trials, times, strict=True):
+        cells = [case.name]
         for method in methods:
-            trial = trials[method][k]
-            rows[-1] += (
-                [None] * 2 if trial is None else [trial.values, round(1e3 * times[method][k], 2)]
-            )
-        rows[-1].append(" ".join(m for m in methods if not (trials[m][k] and trials[m][k].solved)))
+            ran = method in row
+            cells += [row[method].values, round(1e3 * seconds[method], 2)] if ran else [None] * 2
+        rows.append([*cells, " ".join(m for m in methods if not (m in row and row[m].solved))])
     header = [label for method in methods for label in (f"{method} values", "ms")]
     print(Table(["problem", *header, "not solved by"], rows), end="\n\n")
 
     summary = []
     for method in methods:
-        ran = [trial for trial in trials[method] if trial]
-        pairs = [pair for pair in zip(times["slsqp"], times[method], strict=True) if pair[1]]
+        own = [row[method] for row in trials if method in row]
+        speeds = [seconds["slsqp"] / seconds[method] for seconds in times if method in seconds]
         summary.append(
             [
                 method,
-                f"{sum(trial.solved for trial in ran)} of {len(CASES)}",
-                sum(trial.claimed and not trial.solved for trial in ran),
-                sum(trial.values for trial in ran),
-                sum(trial.gradients for trial in ran),
-                round(geometric_mean(peer / own for peer, own in pairs), 1),
-                round(sum(peer for peer, _ in pairs) / sum(own for _, own in pairs), 1),
+                f"{sum(trial.solved for trial in own)} of {len(CASES)}",
+                sum(trial.claimed and not trial.solved for trial in own),
+                sum(trial.values for trial in own),
+                sum(trial.gradients for trial in own),
+                round(geometric_mean(speeds), 1),
+                round(min(speeds), 1),
             ]
         )
     header = ["method", "solved", "false successes", "values", "gradients"]
-    print(Table([*header, "speed over SLSQP, geometric mean", "in total"], summary))
+    print(Table([*header, "speed over SLSQP, geometric mean", "least"], summary))
 
 
 if __name__ == "__main__":

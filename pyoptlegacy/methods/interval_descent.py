@@ -12,17 +12,12 @@ from ..model.interval_curves import Curves
 from ..model.status import Status
 from .method import Outcome, Run
 
-_NOISE_POINTS = 17
-
 
 def descend(run: Run, level: int, push_off: float) -> Outcome:
     """Start on the meshes of `level`. With a positive `push_off`, stay feasible."""
     curves = Curves.of(run)
     run.prepare(run.x0)
     for curve in curves:
-        if run.restarts == 1 and curve.differences:
-            with curve.counting(curve.mesh.spread(_NOISE_POINTS)) as function:
-                curve.differences.measure_noise(function, run.x0)
         # This shows the function's precision, and serves as the first scan.
         curve.values(run.x0, curve.mesh.of_level(level))
     lower = np.concatenate((run.row_lower, run.lower))

@@ -13,7 +13,7 @@ from .functions import read_functions
 from .inputs import Array
 
 MAX_MESH = 2_000_001
-"""A scan of this many points takes about 300 MB."""
+"""A solve on this many points takes about 500 MB."""
 
 
 def read_interval(name: str, given: Any) -> tuple[float, float]:

@@ -62,6 +62,7 @@ def inspect_over_intervals(evaluation: Evaluation, x: Array, tol: float) -> Insp
         for curve in reversed(curves):
             tables.insert(0, _highest(find_maxima(evaluation, curve, x, tol), 2000 + 4 * x.size))
             worst[curve.number] = float(tables[0][:, 1].max())
+            curve.measure_noise(x)
         samples = [_Points(table[:, 0], len(table), np.arange(len(table))) for table in tables]
         inspection = _inspect_samples(evaluation, curves, samples, x, tol)
         if inspection.certificate.feasible and not inspection.certificate.stationary:
@@ -152,8 +153,9 @@ def _as_rows(
     # from feasible. A low quantile keeps the curve's large values from excusing its small ones.
     terms = slopes @ np.abs(x)
     k = terms.size // 4
-    noise = 64 * curve.roundoff * float(np.partition(terms, k)[k])
-    slack = np.where(1e-7 * reach < noise, noise, 0.0)
+    usual = float(np.partition(terms, k)[k])
+    noise = 64 * curve.roundoff * usual
+    slack = np.where(reach < min(1e7 * noise, 1e-2 * usual), noise, 0.0)
     assert curve.position is not None
     limits = curve.lower - slack, curve.upper + slack
     return NonlinearRows(curve.position, *limits, function.fun, function.jac, ()), reach

@@ -16,6 +16,7 @@ from .inputs import Array
 from .interval_mesh import Mesh, mesh_for
 
 _VALUES, _GRADIENTS = 100, 101
+_NOISE_POINTS = 17
 _EPSILON = float(np.finfo(float).eps)
 _ADVICE = "must be vectorised over t: given a 1-D array t, it must return shape (len(t),)"
 
@@ -54,16 +55,14 @@ class Curve:
         self.differences: Differences | None = None
         if self.jac is None:
             self.differences = evaluation.differences(widen=self.is_objective)
-        self._n = evaluation.n
+        self._n, self._noise_is_known = evaluation.n, False
         self._ledger = evaluation.objective if self.is_objective else None
         self._seen: dict[bool, tuple[bytes, Array, Array]] = {}
 
     def at(self, t: Array) -> Function:
         """The curve at fixed t, as a vector function of x. Use it within `counting`."""
         jac = _At(self.jac, t, self.args) if callable(self.jac) else self.jac
-        # The first call's shape is judged by `_first_values`, which has more to say about it.
-        size = t.size if self._seen else -1
-        function = Function(_At(self.fun, t, self.args), jac, (), self._n, self.name, size)
+        function = Function(_At(self.fun, t, self.args), jac, (), self._n, self.name, t.size)
         function.differences, function.roundoff = self.differences, self.roundoff
         if self._ledger is not None:
             function.budget = max(self._ledger.budget - self._ledger.calls, 0)
@@ -104,6 +103,13 @@ class Curve:
         finally:
             self._count(function)
 
+    def measure_noise(self, x: Array) -> None:
+        """Among many noisy gradients some would balance the objective's anywhere."""
+        if self.differences is not None and not self._noise_is_known:
+            with self.counting(self.mesh.spread(_NOISE_POINTS)) as function:
+                self.differences.measure_noise(function, x)
+            self._noise_is_known = True
+
     def last_values(self, x: Array) -> Iterator[tuple[Array, Array]]:
         """The pairs (t, values) that are still at hand for x."""
         return ((t, values) for key, t, values in self._seen.values() if key == x.tobytes())
@@ -113,14 +119,12 @@ class Curve:
 
     def _first_values(self, function: Function, x: Array, t: Array) -> Array:
         try:
-            values = function.values(x)
+            return function.values(x)
         except (TypeError, ValueError) as error:
-            if self._takes_only_numbers(x, t):
-                raise ValueError(f"{self.name} {_ADVICE}, but it raised: {error}") from error
+            wrong_shape = str(error).startswith(f"{self.name} must return shape")
+            if wrong_shape or self._takes_only_numbers(x, t):
+                raise ValueError(f"{self.name} {_ADVICE}. Instead: {error}") from error
             raise
-        if values.size != t.size:
-            raise ValueError(f"{self.name} {_ADVICE} = ({t.size},), got shape {values.shape}")
-        return values
 
     def _takes_only_numbers(self, x: Array, t: Array) -> bool:
         """Whether an error was due to the array, and is not simply the user's own."""

@@ -7,7 +7,7 @@ module interval_descent_mod
   use interval_refinement_mod, only: confirm_meshes, resolve_ripples
   use interval_scan_mod, only: sharpen_request
   use interval_subproblem_mod, only: optimise, restore
-  use kinds_mod, only: wp, big, eps, half, one, zero
+  use kinds_mod, only: wp, big, half, one, zero
   use status_mod, only: converged, infeasible, non_finite, running, stalled, unbounded
   use user_routine_mod, only: ask, report_iterate, sharpen_differences
   implicit none (type, external)
@@ -94,13 +94,9 @@ contains
     ! The user routine ends the run at its iteration limit.
     do iteration = 1, huge(iteration) - 1
       call resolve_ripples(run, status)
-      if (status == running) call find_direction(run, error, status)
+      if (status == running) call find_direction(run, ratio, error, status)
       if (status /= running) return
       move = relative_length(run, run%step%h)
-      ! A short step means little while the metric is still too stiff.
-      if (ratio > 0.1_wp .or. run%step%at_vertex) error = min(error, 1.0e3_wp * move)
-      if (move <= eps) error = zero
-      if (run%goal == optimise) error = max(error, 100 * run%linear%distance())
       if (error < half * least_error) idle = 0
       least_error = min(least_error, error)
 

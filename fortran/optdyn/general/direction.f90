@@ -2,7 +2,7 @@
 module interval_direction_mod
   use interval_course_mod, only: course
   use interval_subproblem_mod, only: restore
-  use kinds_mod, only: wp, half, one, zero
+  use kinds_mod, only: wp, eps, half, one, zero
   use status_mod, only: running
   implicit none (type, external)
   private
@@ -11,8 +11,10 @@ module interval_direction_mod
 contains
 
   !> `error` is the relative error in the first-order conditions of the current goal.
-  subroutine find_direction(run, error, status)
+  !> `ratio` is the curvature that the last step met over that expected.
+  subroutine find_direction(run, ratio, error, status)
     type(course), intent(inout) :: run
+    real(wp), intent(in) :: ratio
     real(wp), intent(out) :: error
     integer, intent(out) :: status
 
@@ -25,7 +27,8 @@ contains
     if (status /= running) return
     call run%step%active_terms(run%linear, run%terms, run%term_count)
     call price_violations(run)
-    error = first_order_error(run)
+    error = first_order_error(run, ratio)
+    if (run%goal /= restore) error = max(error, 100 * run%linear%distance())
   end subroutine find_direction
 
   !> Powell's rule keeps each penalty above its group's multipliers, and lets it fall again.
@@ -49,21 +52,32 @@ contains
     run%predicted = run%merit(run%here%top, run%here%violations) - run%step%top
   end subroutine price_violations
 
-  !> The Lagrangian's gradient against its terms, and the predicted gain against the objective.
-  pure real(wp) function first_order_error(run) result(error)
+  !> The Lagrangian's gradient against its terms, and the predicted gain against the merit. At a
+  !> smooth minimum nothing cancels, and the length of the step must serve instead.
+  pure real(wp) function first_order_error(run, ratio) result(error)
     type(course), intent(in) :: run
+    real(wp), intent(in) :: ratio
     real(wp), dimension(run%problem%n) :: sizes, gradient, terms
-    real(wp) :: largest, worth
+    real(wp) :: largest, worth, gain, move
 
+    error = zero
+    move = relative_length(run, run%step%h)
+    if (move <= eps) return
     sizes = run%problem%sizes(run%here%x)
     gradient = abs(run%step%gradient) * sizes
     terms = run%step%magnitudes * sizes
     largest = max(maxval(terms), tiny(one))
     worth = abs(run%merit(run%here%top, run%here%violations))
     worth = min(max(worth, 1.0e-7_wp * largest), largest)
-    error = max(maxval(gradient / (terms + 1.0e-4_wp * largest)), &
-                maxval(gradient) / (100 * worth), &
-                min(100 * (run%predicted - 2 * run%noise), 1.0e10_wp * worth) / worth)
+    gain = min(100 * (run%predicted - 2 * run%noise), 1.0e10_wp * worth) / worth
+    error = max(maxval(gradient / (terms + 1.0e-4_wp * largest)), maxval(gradient) / (100 * worth))
+    if (run%step%at_vertex) then
+      error = max(min(error, 1.0e3_wp * move), gain)
+    else
+      error = max(error, gain)
+      ! A short step means little while the metric is still too stiff.
+      if (ratio > 0.1_wp) error = min(error, 1.0e3_wp * move)
+    end if
   end function first_order_error
 
   !> Aim inside the constraints, so that a short enough step is feasible however they curve. While

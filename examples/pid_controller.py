@@ -1,0 +1,39 @@
+"""Tune a PID controller for the least squared error, with a stability margin at every frequency.
+
+This is Section 4.2 of the OPTDYN report (Bhatti, Polak and Pister, 1979).
+"""
+
+import numpy as np
+
+from pyoptlegacy import SemiInfiniteConstraint, minimize
+
+
+def squared_error(gains):
+    """The integral of the squared error after a step, in closed form."""
+    p, i, d = gains
+    return (i * (122 + 17 * p - 5 * i + 6 * d + p * d) - 36 * p + 180 * d + 1224) / (
+        i * (408 + 56 * p - 50 * i + 60 * d + 10 * p * d - 2 * p**2)
+    )
+
+
+def margin(gains, frequency):
+    """Not positive while the Nyquist curve of 1 + L keeps out of a parabola round the origin."""
+    s = 1j * frequency
+    curve = 1 + (gains[0] + gains[1] / s + gains[2] * s) / ((s + 3) * (s**2 + 2 * s + 2))
+    return curve.imag - 3.33 * curve.real**2 + 1
+
+
+for method in ("exchange", "optdyn"):
+    result = minimize(
+        squared_error,
+        [1, 1, 1],
+        method=method,
+        bounds=[(0, 100), (0.1, 100), (0, 100)],
+        constraints=SemiInfiniteConstraint(margin, (1e-6, 30)),
+        options={"history": True},
+    )
+    assert result.success, result.message
+    worst = max(state.maxcv for state in result.history)
+    print(f"{method}: gains {np.round(result.x, 3)}, squared error {result.fun:.7f}")
+    print(f"  the margin binds at {result.active_t[0][0]:.4f} rad/s")
+    print(f"  worst violation among the {result.nit} iterates: {worst:.2g}")
