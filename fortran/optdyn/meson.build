@@ -10,6 +10,7 @@ sources = files(
   'general/typical_size.f90',
   'general/model.f90',
   'general/subproblem.f90',
+  'general/summits.f90',
   'general/course.f90',
   'general/direction.f90',
   'general/line_search.f90',

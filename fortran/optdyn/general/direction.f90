@@ -2,6 +2,7 @@
 module interval_direction_mod
   use interval_course_mod, only: course
   use interval_subproblem_mod, only: restore
+  use interval_summits_mod, only: follow_summits
   use kinds_mod, only: wp, eps, half, one, zero
   use status_mod, only: running
   implicit none (type, external)
@@ -22,7 +23,7 @@ contains
     call run%step%prepare(run%goal, run%linear, run%q, run%scales, status)
     if (status == running) call run%step%solve(run%problem, run%linear, run%here%x, status)
     if (status == running .and. run%step%consistent) then
-      call run%step%follow_summits(run%problem, run%linear, run%here%x, status)
+      call follow_summits(run%step, run%problem, run%linear, run%here%x, run%q, status)
     end if
     if (status /= running) return
     call run%step%active_terms(run%linear, run%terms, run%term_count)

@@ -1,7 +1,7 @@
 !> The quadratic programme on a linear model that gives a step, and its multipliers.
 module interval_subproblem_mod
-  use dense_mod, only: dot, length, multiply, multiply_transposed
-  use interval_model_mod, only: model, term
+  use dense_mod, only: dot, length
+  use interval_model_mod, only: model, row, term
   use interval_sample_mod, only: task
   use kinds_mod, only: wp, big, one, zero
   use minimax_qp_mod, only: minimax_qp
@@ -31,7 +31,7 @@ module interval_subproblem_mod
     !> Whether the step meets the linearised constraints, and whether they alone fix it.
     logical :: consistent = .true., at_vertex = .false.
   contains
-    procedure :: prepare, solve, follow_summits, active_terms
+    procedure :: prepare, concerns, solve, active_terms
     procedure, private :: list_rows, read_solution
   end type subproblem
 
@@ -55,8 +55,15 @@ contains
     self%q(:, :) = q
     self%scales(:) = scales
     self%margins = zero
-    self%used = goal == optimise .or. linear%rows(:linear%count)%group > 0
+    self%used(:) = self%concerns(linear%rows(:linear%count))
   end subroutine prepare
+
+  elemental logical function concerns(self, it)
+    class(subproblem), intent(in) :: self
+    type(row), intent(in) :: it
+
+    concerns = self%goal == optimise .or. it%group > 0
+  end function concerns
 
   pure subroutine solve(self, problem, linear, x, status)
     class(subproblem), intent(inout) :: self
@@ -197,62 +204,6 @@ contains
       if (.not. shortfall <= 1.0e-8_wp * length(a(:, i)) * length(qp%h)) self%consistent = .false.
     end do
   end subroutine read_solution
-
-  !> A step that leans on the mesh beside a maximum is only as good as that mesh. So add the
-  !> maximum's own curvature to the metric, set those rows aside and solve again: Newton's method.
-  pure subroutine follow_summits(self, problem, linear, x, status)
-    class(subproblem), intent(inout) :: self
-    type(task), intent(in) :: problem
-    type(model), intent(in) :: linear
-    real(wp), intent(in) :: x(:)
-    integer, intent(inout) :: status
-    real(wp) :: loads(linear%summit_count), drift(size(x))
-    integer :: supports(linear%summit_count), j, k
-
-    loads = zero
-    supports = 0
-    do k = 1, linear%count
-      j = linear%rows(k)%summit
-      if (j == 0 .or. .not. self%weights(k) > zero) cycle
-      loads(j) = loads(j) + self%weights(k)
-      supports(j) = supports(j) + 1
-    end do
-    if (self%at_vertex .and. all(supports <= 1)) return
-    do j = 1, linear%summit_count
-      if (supports(j) == 0) cycle
-      associate (it => linear%summits(j))
-        drift = (linear%gradients(:, it%column + 2) - linear%gradients(:, it%column + 1)) / it%width
-        if (abs(dot(size(x), drift, self%h)) > 2 * it%cell * it%bend) then
-          supports(j) = 0
-        else
-          call stiffen(self%q, drift * sqrt(loads(j) / it%bend))
-        end if
-      end associate
-    end do
-    if (all(supports == 0)) return
-    do k = 1, linear%count
-      if (.not. linear%rows(k)%beside) cycle
-      if (supports(linear%rows(k)%summit) > 0) self%used(k) = .false.
-    end do
-    call self%solve(problem, linear, x, status)
-  end subroutine follow_summits
-
-  !> Add w w^T to the metric whose inverse is Q Q^T.
-  pure subroutine stiffen(q, w)
-    real(wp), contiguous, intent(inout) :: q(:, :)
-    real(wp), intent(in) :: w(:)
-    real(wp) :: v(size(w)), image(size(w)), root
-    integer :: n, j
-
-    n = size(w)
-    call multiply_transposed(n, n, q, w, v)
-    call multiply(n, n, q, v, image)
-    root = sqrt(one + dot(n, v, v))
-    image = image / (root * (one + root))
-    do j = 1, n
-      q(:, j) = q(:, j) - v(j) * image
-    end do
-  end subroutine stiffen
 
   !> The terms of the Lagrangian's gradient, bounds aside, in a form that outlives the model.
   pure subroutine active_terms(self, linear, terms, count)
