@@ -99,6 +99,8 @@ contains
     sharpened = .false.
     if (past%sharp) return
     past%sharp = .true.
+    run%slope_error = min(run%slope_error, run%row_roundoff**(2 * one / 3))
+    run%qp%dependence = min(run%qp%dependence, max(2 * run%slope_error, 1.0e-13_wp))
     if (.not. sharpen_differences(run%user)) return
     call run%differentiate(run%here%x, status)
     sharpened = status == running
@@ -152,7 +154,11 @@ contains
     error = max(maxval(gradient / (terms + 1.0e-4_wp * largest)), &
                 10 * (run%gain - run%merit_noise) / magnitude)
     ! A short step means little while the metric is still too stiff.
-    if (ratio > 0.1_wp .or. run%qp%set%count == run%n) error = min(error, 10 * run%move)
+    ! Nor is a step short that still gains much: some variable is smaller than its size suggests.
+    if (ratio > 0.1_wp .or. run%qp%set%count == run%n) then
+      error = min(error, max(10 * run%move, &
+                             1.0e3_wp * (run%gain - run%merit_noise) / max(abs(run%here%top), one)))
+    end if
     error = max(error, 1.0e3_wp * run%distance)
     if (run%distance > zero) error = max(error, run%here%violation)
   end function first_order_error

@@ -42,16 +42,16 @@ contains
 
   !> `lower`, `upper` and `conflict` cover the p constraint rows and then the n variables.
   subroutine run_quasi_newton(user, n, m, p, typical, lower, upper, aim, roundoff, row_roundoff, &
-                              x, conflict, status) &
+                              slope_error, x, conflict, status) &
     bind(C, name="pyoptlegacy_greg_quasi_newton")
     type(user_routine), intent(in) :: user
     integer(c_int), value :: n, m, p
     real(c_double), intent(in), target :: typical(n), lower(p + n), upper(p + n)
-    real(c_double), value :: aim, roundoff, row_roundoff
+    real(c_double), value :: aim, roundoff, row_roundoff, slope_error
     real(c_double), intent(inout) :: x(n), conflict(p + n)
     integer(c_int), intent(out) :: status
 
     call optimise(problem(user, n, m, p, lower, upper, typical, aim, roundoff, row_roundoff, &
-                          leeway=max(aim, 1.0e-9_wp)), x, conflict, status)
+                          slope_error, leeway=max(aim, 1.0e-9_wp)), x, conflict, status)
   end subroutine run_quasi_newton
 end module greg_entry_mod

@@ -59,8 +59,9 @@ contains
     end do
   end subroutine nudge
 
-  !> At a first-order point, move the variables on which nothing pulls and that have not moved
-  !> since `start` or rest on a bound. If the Lagrangian curves down that way, x is `found` there.
+  !> At a first-order point, move the variables that a symmetry may have held: twins, and those
+  !> on which nothing pulls that rest on a bound or have not moved since `start`. If the Lagrangian
+  !> curves down that way, x is `found` there.
   subroutine probe_saddle(run, start, x, found)
     type(iterate), intent(inout) :: run
     real(wp), intent(in) :: start(:)
@@ -79,6 +80,8 @@ contains
              .or. here%x >= run%upper(p + 1:)
       idle = idle .and. abs(gradient) * run%sizes <= 1.0e-7_wp * slope &
              .and. run%lower(p + 1:) < run%upper(p + 1:)
+      idle = idle .or. (twins(start, here%x, run%sizes) .and. here%x > run%lower(p + 1:) &
+                        .and. here%x < run%upper(p + 1:))
       if (.not. any(idle)) return
       step = here%x
       call nudge(run, 0.1_wp, 1, zero * step, step)
@@ -108,4 +111,16 @@ contains
       if (found) x = trial%x
     end associate
   end subroutine probe_saddle
+
+  !> Which variables began equal to an earlier one and have stayed so.
+  pure function twins(start, x, sizes)
+    real(wp), intent(in) :: start(:), x(:), sizes(:)
+    logical :: twins(size(x))
+    integer :: j
+
+    do j = 1, size(x)
+      twins(j) = any(max(abs(start(:j - 1) - start(j)), abs(x(:j - 1) - x(j))) &
+                     <= 1.0e-7_wp * sizes(j))
+    end do
+  end function twins
 end module greg_escape_mod

@@ -36,6 +36,7 @@ contains
     call run%start(given, .true., stat)
     if (stat /= 0) return
     jump = 0
+    goal = 1.0e-3_wp
     dead_end = x
     do episode = 1, episodes
       call enter(run, x, status)
@@ -43,7 +44,7 @@ contains
         call run%weigh_violations(run%sizes, run%here)
         call run%evaluate_functions(run%here, status)
         first = run%here%top
-        goal = max(1.0e-3_wp * min(first, one), 10 * run%roundoff)
+        goal = max(min(goal, 1.0e-3_wp * first), 10 * run%roundoff)
         call descend(run, goal, 15 + run%n, best, status)
         x = run%here%x
         if (all(status /= [running, converged, stalled])) return

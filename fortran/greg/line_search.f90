@@ -3,8 +3,8 @@
 module greg_line_search_mod
   use greg_iterate_mod, only: iterate
   use greg_restoration_mod, only: restore
-  use kinds_mod, only: wp, eps, half, one, zero
-  use status_mod, only: must_end, non_finite, running, stalled
+  use kinds_mod, only: wp, big, eps, half, one, zero
+  use status_mod, only: must_end, non_finite, running, stalled, unbounded
   use user_routine_mod, only: get_values
   implicit none (type, external)
   private
@@ -29,7 +29,11 @@ contains
     fraction = min(one, run%radius / run%move)
     do attempt = 1, 40
       fall = zero
+      run%trial%f(1) = zero
       call restore(run, fraction, status)
+      if (status == non_finite .and. all(run%trial%f < -big)) then
+        if (run%trial%violation <= run%leeway) status = unbounded
+      end if
       cut = 0.4_wp
       if (status == running) then
         fall = (run%here%top - run%trial%top) + (merit - run%penalties(run%trial%c))

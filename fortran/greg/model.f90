@@ -19,6 +19,8 @@ module greg_model_mod
     real(wp) :: aim
     !> The relative errors in the values of the objective and of the constraints.
     real(wp) :: roundoff, row_roundoff
+    !> That in the constraints' gradients.
+    real(wp) :: slope_error
     !> A point this close to the constraints counts as feasible.
     real(wp) :: leeway
   end type problem

@@ -27,7 +27,7 @@ contains
     call purify(run, found)
     if (.not. found) return
     ! Rows that enter during restoration have not been purified.
-    run%qp%dependence = min(2 * sqrt(run%row_roundoff), 1.0e-6_wp)
+    run%qp%dependence = max(run%qp%dependence, min(2 * run%slope_error, 1.0e-6_wp))
     call run%solve_subproblem()
   end subroutine remove_redundancy
 
@@ -57,7 +57,7 @@ contains
           call multiply(run%n, rank, basis, overlap, along)
           v = v - along
         end do
-        if (length(v) > min(20 * sqrt(run%row_roundoff), 1.0e-4_wp)) then
+        if (length(v) > min(20 * run%slope_error, 1.0e-4_wp)) then
           rank = rank + 1
           basis(:, rank) = v / length(v)
         else if (.not. bound) then

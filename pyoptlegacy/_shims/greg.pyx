@@ -2,6 +2,7 @@
 
 cimport numpy as cnp
 from libc.float cimport DBL_EPSILON
+from libc.math cimport sqrt
 from libc.string cimport memcpy
 
 from .bridge cimport Bridge, copy_of, doubles, numbers, user_routine, zeros
@@ -20,8 +21,8 @@ cdef extern void pyoptlegacy_greg_published(
 ) noexcept nogil
 cdef extern void pyoptlegacy_greg_quasi_newton(
     user_routine* user, int n, int m, int p, const double* typical, const double* lower,
-    const double* upper, double aim, double roundoff, double row_roundoff, double* x,
-    double* conflict, int* status,
+    const double* upper, double aim, double roundoff, double row_roundoff,
+    double slope_error, double* x, double* conflict, int* status,
 ) noexcept nogil
 
 
@@ -45,9 +46,13 @@ def run_quasi_newton(
     """x, a status and, if that is infeasible, each row's and bound's share in the conflict."""
     cdef int n = evaluator.n, p = evaluator.p, status
     cdef double roundoff = evaluator.objective.roundoff, row_roundoff = DBL_EPSILON
+    cdef double slope_error = 100 * DBL_EPSILON
     cdef Function function
     for function in evaluator.nonlinear:
         row_roundoff = max(row_roundoff, function.roundoff)
+        slope_error = max(
+            slope_error, sqrt(function.roundoff) if function.jac is None else function.roundoff
+        )
     given = doubles(start, n)
     held = (
         copy_of(numbers(given), n), zeros(p + n), doubles(typical, n),
@@ -59,7 +64,7 @@ def run_quasi_newton(
     with nogil:
         pyoptlegacy_greg_quasi_newton(
             &evaluator.user, n, evaluator.m, p, a[2], a[3], a[4], aim, roundoff, row_roundoff,
-            a[0], a[1], &status,
+            slope_error, a[0], a[1], &status,
         )
     return held[0], evaluator.finish(status), held[1]
 

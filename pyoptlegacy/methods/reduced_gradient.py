@@ -20,7 +20,9 @@ def solve(run: Run) -> Outcome:
     names = _conflict(run, shares)
     rest = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
     remark = f"In conflict: {', '.join(names[:_NAMED])}{rest}." if names else ""
-    return Outcome(x, status, remark, {"conflict": names})
+    if any(function.jac is not None for function in run.nonlinear):
+        remark += " A wrong derivative can look like this: try check_derivatives(problem)."
+    return Outcome(x, status, remark.strip(), {"conflict": names})
 
 
 def _conflict(run: Run, shares: Array) -> list[str]:

@@ -101,6 +101,16 @@ def test_start_at_a_saddle():
     assert_allclose(abs(result.x), [0, 1], atol=1e-5)
 
 
+def test_start_on_a_plane_of_symmetry():
+    simplex = {"bounds": [(0, 1)] * 3, "constraints": LinearConstraint(np.ones(3), 1, 1)}
+    assert solved(lambda x: -x @ x, [0.2] * 3, **simplex).fun == pytest.approx(-1)
+
+
+def test_variables_of_very_different_sizes_from_a_start_that_hides_them():
+    result = solved(lambda x: (x[0] - 1e6) ** 2 + (x[1] - 2e-6) ** 2 + (x.prod() - 2) ** 2, [1, 1])
+    assert_allclose(result.x, [1e6, 2e-6], rtol=1e-5)
+
+
 def test_variables_without_effect_stay_where_they_are():
     result = solved(lambda x: (x[0] - 1) ** 2, [3, 0, 7], bounds=[(0, 9)] * 3)
     assert result.x[1:].tolist() == [0, 7]
@@ -174,6 +184,22 @@ def test_conflict_with_a_bound(scale):
     result = minimize(np.sum, [1, 1], bounds=[(0, 2)] * 2, constraints=row)
     assert (result.status, result.x[0]) == (Status.INFEASIBLE, 2)
     assert result.conflict == ["constraints[0]", "the upper bound of x[0]"]
+
+
+def test_a_narrow_conflict_is_still_a_conflict():
+    rows = LinearConstraint([[1, 1], [1, 1]], [2.0001, -np.inf], [np.inf, 2])
+    result = minimize(lambda x: x @ x, [0, 0], constraints=rows)
+    assert (result.status, result.maxcv) == (Status.INFEASIBLE, pytest.approx(5e-5))
+
+
+def test_a_wrong_constraint_jacobian_gets_a_hint():
+    row = at_least_zero(lambda x: 1 - x @ x) | {"jac": lambda x: 2 * x}
+    assert "check_derivatives" in minimize(np.sum, [2, 2], constraints=row).message
+
+
+def test_a_pole_on_a_bound_is_unbounded():
+    result = minimize(lambda x: np.log(x[0]) if x[0] else -np.inf, [1], bounds=[(0, 2)])
+    assert result.status is Status.UNBOUNDED
 
 
 def test_equality_without_a_root():
