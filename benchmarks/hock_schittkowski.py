@@ -17,7 +17,7 @@ import numpy as np
 from scipy.optimize import Bounds, NonlinearConstraint, nnls
 
 from pyoptlegacy import Problem
-from pyoptlegacy.compare.solvers import call
+from pyoptlegacy.compare.solvers import set_up
 from pyoptlegacy.model.text import Table
 
 SOLVERS = ("greg", "scipy:slsqp", "ipopt")
@@ -113,7 +113,7 @@ def attempt(solver, parts, variant, seed):
         constraints=limits if rows.lb.size else (),
     )
     start = time.process_time()
-    answer = call(solver, problem, grid=0, tol=1e-6)
+    answer = set_up(solver, problem, grid=0, tol=1e-6)()
     seconds = time.process_time() - start - inside
     x = np.asarray(answer.x) / unit
     violation, stationary = audit(parts, x)
