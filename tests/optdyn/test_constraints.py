@@ -242,3 +242,11 @@ def test_refusals_name_a_method_that_serves():
         with pytest.raises(ValueError, match=r"cannot take equality.*'exchange'"):
             solve(problem, "optdyn")
         assert_allclose(solve(problem).x, [1, 0], atol=1e-8)
+
+
+@both_methods
+def test_constraint_that_leaves_no_interior(method):
+    pinch = SemiInfiniteConstraint(lambda x, t: (x[0] - x[1]) * (t - 0.5), (0, 1))
+    result = solve(nearest([2, 1], [0, 0], pinch), method)
+    assert result.success
+    assert_allclose(result.x, [1.5, 1.5], atol=1e-6)

@@ -193,7 +193,11 @@ contains
   pure logical function is_within(self, trial)
     class(course), intent(in) :: self
     type(sample), intent(in) :: trial
+    real(wp) :: move
 
-    is_within = all(trial%violations <= max(self%here%violations, self%linear%noise(1:) / 4))
+    ! The step has rounding errors of its own, which decide where there is no interior.
+    move = self%problem%roundoff * maxval(abs(trial%x - self%here%x) / self%problem%sizes(trial%x))
+    is_within = all(trial%violations <= max(self%here%violations, self%linear%noise(1:) / 4 &
+                                            + 4 * move * self%linear%reach(1:)))
   end function is_within
 end module interval_course_mod
