@@ -26,7 +26,7 @@ NAMES = (
 )
 _MODULES = {"nlopt": "nlopt", "ipopt": "casadi"}
 
-# The default peers, with the most variables and rows for which each ends within seconds.
+# The default peers, with the most variables and rows for which each is worth the wait.
 _DEFAULT_PEERS = {
     "scipy:slsqp": None,
     "scipy:trust-constr": (1000, 1000),

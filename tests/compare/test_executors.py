@@ -44,7 +44,7 @@ def threads():
 
 
 @pytest.fixture(scope="module")
-def dask(tmp_path_factory):
+def client(tmp_path_factory):
     distributed = pytest.importorskip("distributed")
     with (
         distributed.LocalCluster(
@@ -57,7 +57,16 @@ def dask(tmp_path_factory):
         ) as cluster,
         distributed.Client(cluster) as client,
     ):
-        yield client.get_executor()
+        yield client
+
+
+@pytest.fixture(scope="module")
+def dask(client):
+    return client.get_executor()
+
+
+def test_a_dask_client_serves_as_its_own_executor(client):
+    assert len(multistart(two_wells(), 8, executor=client).minima) == 2
 
 
 @pytest.fixture(params=["threads", "processes", "dask"])

@@ -10,7 +10,8 @@ from ..restate import Smooth
 from .answer import Answer
 
 OPTIONS: dict[str, dict[str, Any]] = {
-    "slsqp": {"ftol": 1e-11, "maxiter": 500},
+    # The tolerance is absolute. Any tighter, and SLSQP circles the minimum of a large objective.
+    "slsqp": {"ftol": 1e-10, "maxiter": 500},
     # The test on gtol ignores the barrier parameter, and so stops short of an active limit.
     "trust-constr": {"gtol": 0.0, "xtol": 1e-10, "barrier_tol": 1e-10, "maxiter": 1000},
     "cobyqa": {"final_tr_radius": 1e-7},
