@@ -9,7 +9,7 @@ import numpy as np
 from ..model import inputs
 from ..model.inputs import Array
 from .inequalities.feasibility import make_feasible
-from .inequalities.linear_program import solve_lp
+from .inequalities.linear_program import limit_factors, solve_lp
 from .inequalities.phases import OPTIONS, Search
 from .inequalities.program import Point
 from .method import NONLINEAR, Method, Option, Outcome, Run
@@ -73,9 +73,8 @@ def _with_shrinking_limits(search: Search, point: Point) -> Point:
         if not gain > 0:
             limits = np.minimum(limits, np.max(np.abs(step) / limits) * limits) / 2
             continue
-        # A variable that turns back has passed its best value; one that presses on needs room.
-        pressing = (step * previous > 0) & (np.abs(step) > 0.99 * limits) & (gain > promise / 2)
-        limits = limits * np.where(step * previous < 0, 0.5, np.where(pressing, 2.0, 1.0))
+        growth = 2.0 if gain > promise / 2 else 1.0
+        limits = limits * np.minimum(limit_factors(step, previous, limits), growth)
         widest = search.run.options["move_limit"] * np.maximum(width, 5 * (np.abs(trial.z) - 1))
         limits = np.minimum(limits, widest)
         point, previous = trial, step

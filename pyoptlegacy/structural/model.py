@@ -2,7 +2,7 @@
 
 import difflib
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -184,7 +184,7 @@ def _row(row: Any, name: str, columns: tuple[str, ...]) -> list[float]:
     return [_number(entry, name) for entry in entries]
 
 
-def _entries(value: Any, name: str, limit: int) -> list[Any]:
+def _entries(value: Any, name: str, limit: int) -> Sequence[Any]:
     entries = _as_list(value)
     if entries is None:
         raise ValueError(f"{name} must be a list, not {reprlib.repr(value)}")
@@ -193,10 +193,10 @@ def _entries(value: Any, name: str, limit: int) -> list[Any]:
     return entries
 
 
-def _as_list(value: Any) -> list[Any] | None:
+def _as_list(value: Any) -> Sequence[Any] | None:
     if hasattr(value, "__array__"):
         value = np.asarray(value).tolist()
-    return list(value) if isinstance(value, list | tuple) else None
+    return value if isinstance(value, list | tuple | range) else None
 
 
 def _number(value: Any, name: str) -> float:

@@ -73,10 +73,11 @@ class Sizing:
         factor = max(analysis.utilization, 1.0)
         weight, sizes = factor * analysis.weight, factor * analysis.sizes
         largest = self.structure.size_limits[1]
-        if sizes.max() <= largest * (1 + 1e-9) and (
-            not self.progress or weight < self.progress[-1].weight
-        ):
+        excess = sizes.max() / largest - 1
+        if excess <= 1e-9 and (self.lightest is None or weight < self.weight(self.lightest)):
             self.lightest = np.minimum(sizes, largest)
+        # A method that converges from outside on a size at its largest is making progress too.
+        if excess <= 5e-3 and (not self.progress or weight < self.progress[-1].weight):
             seconds = time.process_time() - self._began
             self.progress.append(Progress(weight, self.analyses, self.derivatives, seconds))
 

@@ -9,7 +9,7 @@ from ...model import inputs
 from ...model.inputs import Array
 from ..inequalities.feasibility import make_feasible, make_interior
 from ..inequalities.phases import OPTIONS, Search
-from ..inequalities.primal_dual import follow_central_path
+from ..inequalities.primal_dual import COLD_MARGIN, follow_central_path
 from ..inequalities.program import Point
 from ..method import NONLINEAR, Method, Option, Outcome, Run
 from .conjugate_directions import powell
@@ -28,7 +28,6 @@ MINIMIZERS = (*_MINIMIZERS, "primal-dual")
 
 # With the thesis's reduction of 1/160, this allows its eight barriers.
 _TOTAL_REDUCTION = 1e-16
-_COLD_MARGIN = 0.1
 
 
 def solve(run: Run) -> Outcome:
@@ -41,7 +40,7 @@ def solve(run: Run) -> Outcome:
 def _primal_dual(search: Search, point: Point) -> Point:
     if point.f == np.inf or (search.run.options["hessian"] is None and point.violation > 0):
         point = search.scale_at(make_feasible(point))
-    return follow_central_path(point, _COLD_MARGIN)
+    return follow_central_path(point, COLD_MARGIN)
 
 
 def _sequence(search: Search, start: Point) -> Point:

@@ -16,7 +16,10 @@ def minimize_along(
     resolution: float,
     fits: int,
 ) -> float:
-    """Return the best step found, given the value at zero, a first step and the known walls."""
+    """Return the best step found, given the value at zero, a first step and the known walls.
+
+    The search is inexact: it ends when a parabola promises little beside the gain so far.
+    """
     known, best = {0.0: value}, 0.0
     low, high = walls
     for _ in range(_TRIALS):

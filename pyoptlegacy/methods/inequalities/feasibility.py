@@ -5,7 +5,7 @@ import numpy as np
 from ..._shims.bridge import Stop
 from ...model.inputs import Array
 from ...model.status import Status
-from .linear_program import solve_lp
+from .linear_program import limit_factors, solve_lp
 from .program import Point
 
 _MARGIN = 1e-2
@@ -55,27 +55,30 @@ def _least_slack(point: Point) -> float:
 
 def _raise_slacks(point: Point) -> Point:
     program, radius = point.program, 0.5
+    shape, previous = np.ones(program.n), np.zeros(program.n)
     while (least := _least_slack(point)) <= 0 and radius > 1e-10:
-        step, promise = _best_step(point, radius)
+        box = radius * shape * point.reach
+        step, promise = _best_step(point, box)
         if promise <= 1e-5 * min(radius, 1.0) * -least or promise <= 1e-15:
             break
         trial = program.at(point.z + step)
         ratio = (_least_slack(trial) - least) / promise
-        length = point.distance(step)
+        length = point.distance(step / shape)
         if ratio < 0.25:
             radius = length / 3
         elif ratio > 0.75:
             radius = max(radius, 3 * length)
         if ratio > 0.01:
+            shape, previous = np.clip(shape * limit_factors(step, previous, box), 1e-4, 1e4), step
             program.accept(point := trial)
             if promise <= 1e-4 * -least and ratio <= 0.75:
                 break
     return point
 
 
-def _best_step(point: Point, radius: float) -> tuple[Array, float]:
+def _best_step(point: Point, box: Array) -> tuple[Array, float]:
     """The step that raises the smallest linearised slack most, and the rise that it promises."""
-    program, box = point.program, radius * point.reach
+    program = point.program
     slack, normals = point.slack[program.is_row], point.normals(program.is_row)
     least = slack.min()
     worst = normals[slack.argmin()]

@@ -55,3 +55,12 @@ def solve_lp(
     multipliers = np.zeros(len(limits))
     multipliers[used] = -answer.ineqlin.marginals * price / norms[used]
     return answer.x * unit, multipliers
+
+
+def limit_factors(step: Array, previous: Array, limits: Array) -> Array:
+    """How to change each move limit after a step.
+
+    A variable that turns back has passed its best value, and one that presses on needs room.
+    """
+    pressing = (step * previous > 0) & (np.abs(step) > 0.99 * limits)
+    return np.where(step * previous < 0, 0.5, np.where(pressing, 2.0, 1.0))

@@ -8,13 +8,11 @@ from ..._shims.bridge import Stop
 from ...model import inputs
 from ...model.status import Status
 from ..method import Option, Outcome, Run
-from .primal_dual import follow_central_path
+from .primal_dual import COLD_MARGIN, WARM_MARGIN, follow_central_path
 from .program import Point, Program
 
 #: The options that the three methods have in common.
 OPTIONS = {"finish": Option(None, inputs.flag), "hessian": Option(None, inputs.function)}
-
-_FINISH_MARGIN = 1e-3
 
 
 class Search:
@@ -26,6 +24,7 @@ class Search:
         self.run, self.finish, self.remark = run, finish, ""
         #: The relative change at which to stop. The finish is far quicker at the last digits.
         self.tolerance = max(1e-5, run.aim) if finish else max(0.1 * run.aim, 1e-12)
+        self.newton = run.options.get("minimizer") == "primal-dual"
         self._errors = np.geterr()
 
     def scale_at(self, point: Point) -> Point:
@@ -60,7 +59,14 @@ class Search:
         if point.violation == np.inf or (point.f == np.inf and point.feasible):
             raise Stop(Status.NON_FINITE)
         if not self.run.restarts:
-            point = method(self, point)
+            try:
+                point = method(self, point)
+            except Stop as stop:
+                # Linear steps can be caught in a hollow that Newton's steps pass over.
+                curved = self.program.is_curved.any() and not self.newton
+                if not (stop.status == Status.INFEASIBLE and self.finish and curved):
+                    raise
+                return follow_central_path(point, COLD_MARGIN)
             if not (self.finish and self.run.aim < 0.01 * self.run.tol):
                 return point
-        return follow_central_path(self.scale_at(point), _FINISH_MARGIN)
+        return follow_central_path(self.scale_at(point), WARM_MARGIN)

@@ -14,12 +14,15 @@ from .feasibility import make_feasible, off_bounds
 from .newton_system import NewtonSystem
 from .program import Point
 
+#: The least first slack, for a start far from the answer and for one near it.
+COLD_MARGIN, WARM_MARGIN = 0.1, 1e-3
+
 _LONGEST_STEP = 3.0
 _RESTORATIONS = 6
 
 
 def follow_central_path(point: Point, margin: float) -> Point:
-    """Minimise from `point`. A small `margin` to the limits suits a start near the answer."""
+    """Minimise from `point`, and restore feasibility whenever the steps jam."""
     for _ in range(_RESTORATIONS):
         path = _Path(point, margin)
         path.follow()
@@ -53,9 +56,9 @@ class _Path:
         self.metric: Array | None = None
 
     def follow(self) -> None:
-        failures = crawls = 0
-        while failures < 3 and crawls < 5 and not self._converged():
-            self._lower_weight(force=failures > 0)
+        failures = crawls = idle = 0
+        while failures < 3 and idle < 10 and not self._converged():
+            self._lower_weight(force=failures > 0 or idle > 2)
             self._factor()
             before = self.point
             step = self._step(self.point.slack - self.slack)
@@ -71,7 +74,14 @@ class _Path:
                 self.metric = None
             moved = before.distance(self.point.z - before.z)
             failures = failures + 1 if moved <= 1e-3 * self.program.run.aim else 0
-            crawls = crawls + 1 if fraction < 1e-2 and not self.point.feasible else 0
+            noise = 10 * self.program.run.roundoff() * abs(before.f)
+            idle = idle + 1 if abs(self.point.f - before.f) <= noise and before.feasible else 0
+            crawls = crawls + 1 if fraction < 0.05 else 0
+            if crawls >= 3:
+                # An old entry of the filter can bar every useful step.
+                self.filter = []
+            if crawls >= (30 if self.point.feasible else 8):
+                return
 
     def _converged(self) -> bool:
         point, aim = self.point, self.program.run.aim
@@ -157,7 +167,8 @@ class _Path:
             return False
         slope = self.point.gradient @ step.z - self.weight * np.sum(step.slack / self.slack)
         noise = 10 * self.program.run.roundoff() * abs(old_value)
-        if old_mismatch < 1e-4 and -fraction * slope > self.scale * old_mismatch:
+        repair = np.dot(self.multipliers, np.abs(self.point.slack - self.slack))
+        if old_mismatch < 1e-4 and -fraction * slope > 2 * repair:
             if value > old_value + 1e-4 * fraction * slope + noise:
                 return False
         else:

@@ -30,6 +30,7 @@ class Program:
         self.free = np.flatnonzero(run.lower < run.upper)
         self.n = len(self.free)
         self._columns = self.free if self.n < len(x) else slice(None)
+        self._far = _INFINITE * max(np.abs(run.problem.x0).max(), 1.0)
         self._choose_scales(x)
         self.lower = run.lower[self.free] / self.size
         self.upper = run.upper[self.free] / self.size
@@ -89,7 +90,7 @@ class Program:
             self.best = point
         violation = np.max(self.run.violations(point.rows), initial=0.0)
         self.call(self.run.iterate, point.x, point.f, violation)
-        if np.abs(point.z).max() > _INFINITE and point is self.best and point.feasible:
+        if np.abs(point.x).max() > self._far and point is self.best and point.feasible:
             raise Stop(Status.UNBOUNDED)
 
 
