@@ -46,7 +46,7 @@ def measure(count, resources):
     bounds = np.column_stack([model.lower, model.upper])
     ours, result = fastest(lambda: separable.solve(*problem))
     default, peer = fastest(lambda: linprog(*lp, bounds), repeats=1)
-    bare, _ = fastest(lambda: linprog(*lp, bounds, options={"presolve": False}))
+    bare, _ = fastest(lambda: linprog(*lp, bounds, options={"presolve": False}), repeats=1)
     if not (result.success and np.isclose(result.fun, peer.fun + model.constant, rtol=1e-7)):
         raise RuntimeError(f"the answers differ: {result.fun} and {peer.fun + model.constant}")
 
@@ -69,7 +69,7 @@ def main():
         "/ no presolve",
         "Bytes each",
     )
-    sizes = ((250, 5), (1000, 1), (1000, 5), (4000, 5))
+    sizes = ((250, 5), (1000, 5), (2000, 5))
     print(Table(header, [measure(*size) for size in sizes]))
 
 

@@ -1,6 +1,7 @@
 """`pyoptlegacy separable`."""
 
 import argparse
+import ctypes
 import os
 import signal
 import sys
@@ -84,4 +85,6 @@ def _around_highs() -> Iterator[None]:
         undo.callback(os.close, output)
         undo.callback(os.dup2, output, 1)
         os.dup2(undo.enter_context(open(os.devnull, "wb")).fileno(), 1)
+        if os.name == "posix":  # those lines can still be in the C library's buffer
+            undo.callback(ctypes.CDLL(None).fflush, None)
         yield

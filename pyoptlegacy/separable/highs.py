@@ -15,10 +15,16 @@ from .program import Mask, Outcome, Program, Vector, extremes, middle, unit_scal
 FEASIBILITY = 1e-9
 _LARGEST_COST = 1e15  # HiGHS takes 1e20 for infinity
 _STATUS = {0: Status.CONVERGED, 1: Status.MAX_ITERATIONS, 2: Status.INFEASIBLE, 3: Status.UNBOUNDED}
-_TIGHT = {"primal_feasibility_tolerance": FEASIBILITY, "dual_feasibility_tolerance": 1e-9}
+_TIGHT: dict[str, Any] = {
+    "primal_feasibility_tolerance": FEASIBILITY,
+    "dual_feasibility_tolerance": 1e-9,
+}
 # Presolve is slow on the delta form's similar columns, and cannot
 # tell infeasible from unbounded.
-_ATTEMPTS: tuple[dict[str, Any], ...] = ({"presolve": False, **_TIGHT}, {"presolve": False}, {})
+_BARE: dict[str, Any] = {"presolve": False}
+_SIMPLEX = [("highs-ds", _BARE | _TIGHT), ("highs-ds", _BARE), ("highs", {})]
+# The dual simplex method's ratio test takes time quadratic in the number of bounded columns.
+_INTERIOR, _MANY_COLUMNS = [("highs-ipm", _BARE | _TIGHT)], 15_000
 
 
 class Highs:
@@ -111,7 +117,7 @@ class Highs:
         rows, chosen = np.unique(matrix.indices[matrix.indptr[alone]], return_index=True)
         slacks = alone[chosen]
         if slacks.size in (0, program.cost.size):
-            return self._simplex(program)
+            return self._linprog(program)
         entries = matrix.data[matrix.indptr[slacks]]
         reach = entries * np.array([program.lower[slacks], program.upper[slacks]])
         lower, upper = program.row_lower.copy(), program.row_upper.copy()
@@ -119,7 +125,7 @@ class Highs:
         upper[rows] -= reach.min(axis=0)
         kept = np.delete(np.arange(program.cost.size), slacks)
         bounds = program.lower[kept], program.upper[kept]
-        found = self._simplex(Program(program.cost[kept], matrix[:, kept], lower, upper, *bounds))
+        found = self._linprog(Program(program.cost[kept], matrix[:, kept], lower, upper, *bounds))
         if found.x is None:
             return found
         x = np.zeros(program.cost.size)
@@ -127,12 +133,12 @@ class Highs:
         x[slacks] = (program.row_lower - matrix @ x)[rows] / entries
         return replace(found, x=x)
 
-    def _simplex(self, program: Program) -> Outcome:
+    def _linprog(self, program: Program) -> Outcome:
         lower, upper, rows = program.row_lower, program.row_upper, program.matrix.tocsr()
         equal = np.flatnonzero(lower == upper)
         capped = np.flatnonzero((lower < upper) & np.isfinite(upper))
         floored = np.flatnonzero((lower < upper) & np.isfinite(lower))
-        for options in _ATTEMPTS:
+        for method, options in _INTERIOR * (program.cost.size > _MANY_COLUMNS) + _SIMPLEX:
             if (seconds := self.deadline - time.monotonic()) <= 0:
                 return Outcome(Status.MAX_ITERATIONS)
             found = linprog(  # type: ignore[call-overload]  # the stubs omit sparse matrices
@@ -142,6 +148,7 @@ class Highs:
                 A_eq=rows[equal],
                 b_eq=upper[equal],
                 bounds=np.column_stack([program.lower, program.upper]),
+                method=method,
                 options={"time_limit": seconds, **options},
             )
             self.subproblems += 1

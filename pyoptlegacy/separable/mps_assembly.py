@@ -106,7 +106,7 @@ def _column_limits(sections: Sections, vector: str) -> tuple[Vector, Vector, Mas
             if kind in values:
                 # Solvers differ on which of two cards counts.
                 earlier = set_by.setdefault((column, side), card)
-                if earlier is not card:
+                if earlier is not card and limits[column] != values[kind]:
                     name = list(sections.columns)[column]
                     raise card.error(
                         f"{name!r} has its {side} bound already, on line {earlier.line}"

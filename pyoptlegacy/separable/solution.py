@@ -135,7 +135,10 @@ def _conflict(model: "Model", task: Search) -> str:
     """A sentence that points to the cause of infeasibility, where one is cheap to find."""
     program = task.program
     if (crossed := np.flatnonzero(program.lower > program.upper)).size:
-        return f" The bounds of {model.columns[crossed[0]]} leave it no value."
+        column = crossed[0]
+        negative = model.lower[column] == 0 > model.upper[column]
+        hint = " A negative UP bound needs an MI or LO card too." if negative else ""
+        return f" The bounds of {model.columns[column]} leave it no value.{hint}"
     nearest = task.highs.linear(elastic(program))
     if nearest.duals is None or task.highs.linear(program).status != Status.INFEASIBLE:
         return ""

@@ -99,6 +99,18 @@ def test_values_of_very_different_sizes():
     assert result.fun == pytest.approx(wavy_well(grid).min(), abs=1e-12)
 
 
+def test_a_model_large_enough_for_the_interior_point_method():
+    centres = np.linspace(0.2, 0.8, 400)
+    objective = [lambda x, centre=centre: (x - centre) ** 2 for centre in centres]
+    grids = [np.linspace(0, 1, 41)] * 400
+    result = separable.solve(objective, grids, [([same] * 400, 160, 160)])
+    assert result.success
+    assert result.x == pytest.approx(centres - 0.1, abs=0.025)
+    assert (
+        separable.solve(objective, grids, [([same] * 400, 401, None)]).status == Status.INFEASIBLE
+    )
+
+
 def test_an_exception_of_the_users_is_raised_with_its_place():
     with pytest.raises(ValueError, match=r"math domain|positive input") as caught:
         separable.solve([None, math.log], [[0, 1]] * 2)

@@ -164,7 +164,7 @@ def test_a_control_program_chooses_the_sense_and_the_vectors():
         ("\nBOUNDS", "\nQCMATRIX DEMAND", "line 21: the section 'QCMATRIX' is not supported"),
         (" UP SEPBOUND  N1", " XX SEPBOUND  N1", "line 22: the bound type 'XX'"),
         ("SEPBOUND  N1", "SEPBOUND  N9", "line 22: there is no column 'N9'"),
-        ("SEPBOUND  S3", "SEPBOUND  S2", "line 27: 'S2' has its upper bound already, on line 26"),
+        ("ENDATA", " FX SEPBOUND S2 0\nENDATA", "line 28: 'S2' has its upper bound .* line 26"),
         ("SEPBOUND  S3", "ANOTHER   S3", "line 27: 'ANOTHER' is a second vector under BOUNDS"),
         (" UP SEPBOUND  N1                 1.0\n", "", "line 11: .*'N1'.* needs an upper bound"),
         ("DEMAND             5.0", "DEMAND", "line 20: the row 'DEMAND' has no value"),
