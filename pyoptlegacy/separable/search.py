@@ -141,7 +141,7 @@ class Search:
         if found.x is None:
             return found
         exact = self._polish(found.x[: part.cost.size], rule.chosen(found.x))
-        if exact.status == Status.UNBOUNDED:
+        if exact.status in (Status.UNBOUNDED, Status.MAX_ITERATIONS):
             return exact
         if exact.x is None or relaxed.x is None:
             return replace(exact, status=Status.STALLED)

@@ -41,7 +41,7 @@ def least_in_cell(grids, tables, limits, cell, near=None):
     if near is not None:
         shares = [(x - g[k]) / (g[k + 1] - g[k]) for x, g, k in zip(near, grids, cell, strict=True)]
         bounds = np.clip(np.array(shares)[:, None] + [-1e-2, 1e-2], 0, 1)
-    lower, upper = np.clip(np.reshape(limits, (-1, 2)).T, -1e3, 1e3) - base[1:]
+    lower, upper = np.clip(np.reshape(limits, (-1, 2)).T, -1e12, 1e12) - base[1:]
     if (np.minimum(slopes[1:], 0).sum(1) > upper + 1e-9).any():
         return np.inf
     if (np.maximum(slopes[1:], 0).sum(1) < lower - 1e-9).any():
@@ -146,6 +146,29 @@ def test_the_last_segment_extrapolates_in_a_global_search():
         result = model.solve(search="global")
         assert result.success
         assert result.x[:2] == pytest.approx(expected)
+
+
+def check_extrapolation(seed):
+    """Without its last bounds a model equals one whose last segments are very long."""
+    grids, tables, limits = random_problem(seed)
+    model = separable.tabulate(*arguments(grids, tables, limits))
+    upper = model.upper.copy()
+    upper[[members[-1] for members in model.sets.values()]] = np.inf
+    result = replace(model, upper=upper).solve(search="global")
+
+    def stretched(reach):
+        rows = [[np.append(v[:-1], v[-2] + reach * (v[-1] - v[-2])) for v in r] for r in tables]
+        return enumerated(grids, rows, limits)
+
+    if result.status == Status.UNBOUNDED:
+        assert stretched(1e6) < stretched(1e5) - 1
+    else:
+        assert (result.fun if result.success else np.inf) == pytest.approx(stretched(1e5), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_extrapolation_equals_enumeration(seed):
+    check_extrapolation(seed)
 
 
 def test_a_ray_beyond_a_kink_is_unbounded_only_if_it_can_be_reached():
