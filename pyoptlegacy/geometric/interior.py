@@ -102,7 +102,7 @@ def _factorised(
     if not np.isfinite(normal).all():
         return None
     try:
-        triangle = linalg.cholesky(normal)
+        triangle: Array = linalg.cholesky(normal)
     except linalg.LinAlgError:
         triangle = linalg.qr(np.vstack([sums, roots]), mode="raw")[1]
 

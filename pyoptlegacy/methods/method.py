@@ -23,9 +23,10 @@ def features(problem: Problem) -> set[str]:
         found.add(NONLINEAR)
     if problem._intervals or problem.over:
         found.add(INTERVAL)
-    for rows in (*problem._linear, *problem._nonlinear):
-        if np.count_nonzero(rows.lower == rows.upper):
-            found.add(EQUALITY)
+    for group in (problem._linear, problem._nonlinear):
+        for rows in group:
+            if np.count_nonzero(rows.lower == rows.upper):
+                found.add(EQUALITY)
     for given in problem._intervals.values():
         if given.lb == given.ub:
             found.add(EQUALITY)

@@ -2,6 +2,7 @@
 
 import importlib
 from functools import cache
+from types import FunctionType
 
 from ..model import inputs
 from ..model.problem import Problem
@@ -40,7 +41,7 @@ def choose(problem: Problem, name: object) -> Method:
         if INTERVAL in needs:
             return load("exchange")
         return load("mmlc" if MINIMAX in needs and NONLINEAR not in needs else "greg")
-    if callable(name) and getattr(name, "__module__", None) == f"{__package__}.for_scipy":
+    if isinstance(name, FunctionType) and name.__module__ == f"{__package__}.for_scipy":
         name = name.__name__
     if not isinstance(name, str):
         raise TypeError(f"method must be a name or None, got {type(name).__name__}")

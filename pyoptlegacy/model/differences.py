@@ -1,7 +1,8 @@
 """Jacobians by finite differences that never leave the bounds."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from .inputs import Array
 Workers = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
-class _Call(NamedTuple):
+@dataclass(frozen=True)
+class _Call:
     """A function with its arguments, which can go to another process."""
 
     fun: Callable[..., Any]

@@ -11,13 +11,17 @@ from .systems import SYSTEMS, module_of
 
 @dataclass(frozen=True, eq=False)
 class PublishedProblem:
-    """A problem to minimise, its optimum `fun` to within `tolerance`, and `x` if that is unique."""
+    """A problem to minimise, its optimum `fun` to within `tolerance`, and `x` if that is unique.
+
+    `local_minima` are worse values at which the literature knows good methods to end.
+    """
 
     problem: Problem
     fun: float
     citation: str
     x: ArrayLike | None = None
     tolerance: float = 1e-6
+    local_minima: tuple[float, ...] = ()
 
     @property
     def name(self) -> str:

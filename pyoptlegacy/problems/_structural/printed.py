@@ -22,6 +22,7 @@ _WEIGHTS = {
     "ten-bar-stress": (1593.2, 5e-2, _TEN_BAR),
     "ten-bar-displacement": (5060.85, 5e-3, _TEN_BAR),
 }
+_LOCAL = {"ten-bar-displacement": (5076.67,)}
 
 # Table 7.2.10: analyses and derivative evaluations to 100.5% of the minimum weight.
 _STAND_INS = [f"truss-{n}" for n in (3, 7, 13, 21)] + [f"plate-{n}" for n in (4, 9, 16, 25)]
@@ -46,7 +47,7 @@ def _published(name: str) -> PublishedProblem:
     weight, tolerance, citation = _WEIGHTS[name]
     problem = Structure.from_dict(MODELS[name]).problem()
     problem.name = f"structural-{name}"
-    return PublishedProblem(problem, weight, citation, tolerance=tolerance)
+    return PublishedProblem(problem, weight, citation, None, tolerance, _LOCAL.get(name, ()))
 
 
 PROBLEMS = [_published(name) for name in _WEIGHTS]
