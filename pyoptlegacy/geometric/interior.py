@@ -102,9 +102,9 @@ def _factorised(
     if not np.isfinite(normal).all():
         return None
     try:
-        triangle: Array = linalg.cholesky(normal)
+        triangle = linalg.cholesky(normal)
     except linalg.LinAlgError:
-        triangle = linalg.qr(np.vstack([sums, roots]), mode="raw")[1]
+        triangle = np.asarray(linalg.qr(np.vstack([sums, roots]), mode="raw")[1], dtype=float)
 
     def newton(change: Array) -> tuple[Array, Array, Array]:
         dw, du = inverse_times(change / w - stationarity), np.zeros(balance.size)
