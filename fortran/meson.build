@@ -9,6 +9,7 @@ common = static_library(
     'common/minimax_qp.f90',
     'common/metric.f90',
     'common/curvature_probe.f90',
+    'common/spot_check.f90',
     'common/optimality.f90',
   ),
 )

@@ -5,6 +5,7 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas
 import pytest
 import scipy.optimize
 import scipy.sparse
@@ -350,11 +351,59 @@ def test_zero_tolerance_ends(method):
 
 
 @every_method
-def test_wrong_jacobian_is_no_success(method):
-    result = solve(problem(jac=lambda x: -slope(x)), method)
+@pytest.mark.parametrize(
+    "jac",
+    [lambda x: -slope(x), lambda x: slope(x) + np.array([0.2, 0]), np.zeros_like],
+    ids=["reversed", "shifted", "zero"],
+)
+def test_wrong_jacobian_is_no_success(method, jac):
+    result = solve(problem(jac=jac), method)
     assert not result.success
     assert result.fun <= bowl(START) + 1e-9
     assert "check_derivatives" in result.message
+
+
+@taking(NONLINEAR)
+def test_wrong_constraint_jacobian_is_no_success(method):
+    tilted = NonlinearConstraint(np.sum, -np.inf, 2, jac=lambda x: [1, 1.3])
+    result = solve(problem(constraints=tilted), method)
+    assert not result.success
+    assert "check_derivatives" in result.message
+
+
+@every_method
+@either_jac
+def test_single_precision(method, jac):
+    result = solve(problem(lambda x: bowl(np.float32(x)), jac=jac), method, tol=1e-3)
+    assert result.success, result.message
+    assert bowl(result.x) == pytest.approx(bowl(BEST), rel=1e-3)
+
+
+@every_method
+@either_jac
+def test_noise_neither_misleads_nor_passes_for_a_wrong_derivative(method, jac):
+    result = solve(problem(lambda x: bowl(x) + 1e-7 * np.sin(1e9 * x @ [1, 1.7]), jac=jac), method)
+    assert bowl(result.x) == pytest.approx(bowl(BEST), rel=1e-6 if result.success else 1e-4)
+    assert not result.certificate.wrong_derivatives
+
+
+@every_method
+def test_pandas_objects(method):
+    case = problem(
+        x0=pandas.Series(START, index=[5, 3]),
+        jac=lambda x: pandas.Series(slope(x), index=["a", "b"]),
+        bounds=pandas.DataFrame(BOUNDS),
+        constraints=LinearConstraint(pandas.DataFrame([[1, 1]]), ub=2),
+    )
+    assert_solved(solve(case, method))
+
+
+@taking(NONLINEAR)
+def test_sparse_jacobian(method):
+    rows = NonlinearConstraint(
+        lambda x: (x.sum(), x[0]), -np.inf, 2, lambda x: scipy.sparse.csr_array([[1, 1], [1, 0]])
+    )
+    assert_solved(solve(problem(constraints=rows), method))
 
 
 @every_method

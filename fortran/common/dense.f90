@@ -1,10 +1,10 @@
 !> Dense kernels. Their sums have a fixed order, so every processor rounds them alike; the
 !> `matmul` intrinsic picks its kernel at run time and does not.
 module dense_mod
-  use kinds_mod, only: wp, eps, zero
+  use kinds_mod, only: wp, eps, half, one, zero
   implicit none (type, external)
   private
-  public :: dot, length, all_finite, multiply, multiply_transposed, solve_linear
+  public :: dot, length, all_finite, multiply, multiply_transposed, solve_linear, irregular
 
 contains
 
@@ -113,4 +113,12 @@ contains
     end do
     regular = .true.
   end subroutine solve_linear
+
+  !> Entry j of a vector with no pattern, between -1/2 and 1/2. Each `seed` gives another.
+  elemental real(wp) function irregular(j, seed)
+    integer, intent(in) :: j, seed
+    real(wp), parameter :: golden = 0.6180339887498949_wp
+
+    irregular = modulo(golden * j * (j + seed) * seed, one) - half
+  end function irregular
 end module dense_mod

@@ -5,6 +5,7 @@ module optimality_mod
   use curvature_probe_mod, only: probe_curvature
   use kinds_mod, only: wp, big, eps, one, zero
   use minimax_qp_mod, only: minimax_qp
+  use spot_check_mod, only: spot_check
   use status_mod, only: must_end, out_of_memory, running
   use user_routine_mod, only: get_constraint_jacobian, get_constraints, get_jacobian, get_values, &
                               user_routine
@@ -34,19 +35,26 @@ contains
   !> `lower`, `upper` and `multipliers` cover the p constraint rows and then the n variables.
   !> `measures` returns the violation, the scaled distance from feasibility and the scaled
   !> first-order residual; one that cannot be computed keeps the value that it came with.
+  !> `suspect` comes in as 1 if the user gave any derivative, and stays so if one is found wrong.
   subroutine check_optimality(user, n, m, p, x, typical, lower, upper, tol, roundoff, &
-                              f, rows, weights, multipliers, measures, status) &
+                              f, rows, weights, multipliers, measures, suspect, status) &
     bind(C, name="pyoptlegacy_check_optimality")
     type(user_routine), intent(in) :: user
     integer(c_int), value :: n, m, p
     real(c_double), intent(in) :: x(n), typical(n), lower(p + n), upper(p + n)
     real(c_double), value :: tol, roundoff
     real(c_double), intent(inout) :: f(m), rows(p + n), weights(m), multipliers(p + n), measures(3)
+    integer(c_int), intent(inout) :: suspect
     integer(c_int), intent(out) :: status
     real(wp), allocatable :: g(:, :), a(:, :)
-    real(wp) :: sizes(n), violation
+    type(spot_check) :: spot
+    real(wp) :: sizes(n), violation, unknown
+    logical :: given, wrong
     integer :: k, stat, objective_status
 
+    given = suspect /= 0
+    suspect = 0
+    unknown = measures(3)
     allocate (g(n, m), a(n, p), stat=stat)
     status = out_of_memory
     if (stat /= 0) return
@@ -73,7 +81,13 @@ contains
     if (status /= running) return
     call widen_sizes(x, f, g, rows(:p), a, sizes)
     call first_order(user, x, sizes, f, g, rows, a, lower, upper, tol, roundoff, &
-                     weights, multipliers, measures(3), status)
+                     weights, multipliers, measures(3), spot, status)
+
+    if (status /= running .or. .not. (given .and. all(measures(2:) <= tol))) return
+    call spot%run(user, x, lower(p + 1:), upper(p + 1:), f, rows(:p), weights, multipliers(:p), &
+                  roundoff, wrong, status)
+    if (wrong) suspect = 1
+    if (wrong .or. status /= running) measures(3) = unknown
   end subroutine check_optimality
 
   !> How far row k moves when one variable moves by its own size.
@@ -110,12 +124,13 @@ contains
   end subroutine widen_sizes
 
   subroutine first_order(user, x, sizes, f, g, rows, a, lower, upper, tol, roundoff, &
-                         weights, multipliers, residual, status)
+                         weights, multipliers, residual, spot, status)
     type(user_routine), intent(in) :: user
     real(wp), contiguous, intent(in) :: x(:), sizes(:), f(:), rows(:), lower(:), upper(:)
     real(wp), contiguous, intent(inout) :: g(:, :), a(:, :), weights(:), multipliers(:)
     real(wp), intent(in) :: tol, roundoff
     real(wp), intent(inout) :: residual
+    type(spot_check), intent(inout) :: spot
     integer, intent(inout) :: status
     type(near_rows) :: near
     type(minimax_qp) :: qp
@@ -159,6 +174,13 @@ contains
         gap = gap + abs(qp%u(k)) * near%miss(i)
       end if
     end do
+
+    call spot%prepare(x, sizes, lower(p + 1:), upper(p + 1:), f, g, rows(:p), a, weights, &
+                      multipliers(:p), qp%set, near%equalities, stat)
+    if (stat /= 0) then
+      status = out_of_memory
+      return
+    end if
 
     call qp%combine(near%g, near%a, gradient, pull, terms, pull_terms)
     gradient = gradient - pull

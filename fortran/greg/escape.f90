@@ -1,10 +1,10 @@
 !> Ways out of points where the first derivatives say nothing: where they are infinite, where a
 !> violated constraint is flat, and saddles on a plane of symmetry that the iteration never left.
 module greg_escape_mod
-  use dense_mod, only: dot, multiply
+  use dense_mod, only: dot, irregular, multiply
   use greg_iterate_mod, only: iterate
   use greg_scaling_mod, only: measure_variables
-  use kinds_mod, only: wp, big, half, one, zero
+  use kinds_mod, only: wp, big, half, zero
   use status_mod, only: non_finite, running
   implicit none (type, external)
   private
@@ -43,12 +43,11 @@ contains
     real(wp), intent(in) :: stride, downhill(:)
     integer, intent(in) :: seed
     real(wp), intent(inout) :: x(:)
-    real(wp), parameter :: golden = 0.6180339887498949_wp
     real(wp) :: draw, shift
     integer :: j
 
     do j = 1, size(x)
-      draw = modulo(golden * j * (j + seed) * seed, one) - half
+      draw = irregular(j, seed)
       shift = stride * run%sizes(j) * (half + abs(draw))
       shift = sign(shift, merge(downhill(j), draw, abs(downhill(j)) > zero))
       associate (below => x(j) - run%lower(run%p + j), above => run%upper(run%p + j) - x(j))

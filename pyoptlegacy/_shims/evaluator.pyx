@@ -99,6 +99,13 @@ cdef class Evaluator(Bridge):
             worst = max(worst, function.roundoff)
         return worst
 
+    cdef bint has_derivatives(self):
+        cdef Function function
+        for function in self.nonlinear:
+            if function.jac is not None:
+                return True
+        return self.objective.jac is not None
+
     cdef cnp.ndarray request(self, int request, object x, Py_ssize_t size):
         if self.m < 0:
             raise RuntimeError("the sizes of the functions have not been measured")

@@ -12,4 +12,6 @@ def check(
     lower_limits: _Array,
     upper_limits: _Array,
     tol: float,
-) -> tuple[int, float, float, float, float, NDArray[np.intp], _Array, _Array, _Array, _Array]: ...
+) -> tuple[
+    int, bool, float, float, float, float, NDArray[np.intp], _Array, _Array, _Array, _Array
+]: ...

@@ -11,13 +11,16 @@ cnp.import_array()
 cdef extern void pyoptlegacy_check_optimality(
     user_routine* user, int n, int m, int p, const double* x, const double* typical,
     const double* lower, const double* upper, double tol, double roundoff, double* f,
-    double* rows, double* weights, double* multipliers, double* measures, int* status,
+    double* rows, double* weights, double* multipliers, double* measures, int* suspect,
+    int* status,
 ) noexcept nogil
 
 
 def check(Evaluator evaluator, point, typical_sizes, lower_limits, upper_limits, double tol):
-    """The status, three measures, objective values, rows, weights, multipliers and active set."""
+    """The status, whether a derivative is wrong, three measures, the largest value, the active
+    set, and the objective values, rows, weights and multipliers."""
     cdef int n = evaluator.n, m = evaluator.m, p = evaluator.p, status, j
+    cdef int suspect = evaluator.has_derivatives()
     cdef double roundoff = evaluator.roundoff()
     cdef double[3] measures = [INFINITY, INFINITY, INFINITY]
     held = (
@@ -32,11 +35,11 @@ def check(Evaluator evaluator, point, typical_sizes, lower_limits, upper_limits,
     with nogil:
         pyoptlegacy_check_optimality(
             &evaluator.user, n, m, p, a[0], a[1], a[2], a[3], tol, roundoff,
-            a[4], a[5], a[6], a[7], measures, &status,
+            a[4], a[5], a[6], a[7], measures, &suspect, &status,
         )
     evaluator.finish(status)
     top, active = top_and_active(evaluator, a[0], a[1], a[4], a[6], tol)
-    return status, measures[0], measures[1], measures[2], top, active, *held[4:]
+    return status, suspect != 0, measures[0], measures[1], measures[2], top, active, *held[4:]
 
 
 cdef tuple top_and_active(

@@ -81,7 +81,7 @@ def _attempt(run: Run, method: Method) -> tuple[Outcome, Inspection]:
 
 def _worth_restarting(run: Run, method: Method, outcome: Outcome, inspection: Inspection) -> bool:
     return (
-        not inspection.certificate.holds
+        not (inspection.certificate.holds or inspection.certificate.wrong_derivatives)
         and run.restarts < method.restarts
         and outcome.status in _ENDED_BY_ITSELF
         and inspection.status != Status.MAX_EVALUATIONS

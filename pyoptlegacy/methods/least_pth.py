@@ -13,6 +13,8 @@ from .method import EQUALITY, MINIMAX, NONLINEAR, Method, Option, Outcome, Run
 
 def solve(run: Run) -> Outcome:
     run.prepare(run.x0)
+    # On noisy differences this iteration creeps or strays, and never stalls for the driver to see.
+    run.measure_noise(run.x0)
     x, status = _sequence(run, heavy=False)
     if status in (Status.INFEASIBLE, Status.UNBOUNDED) and run.nonlinear and _violation(run, x):
         # Light weights may have let the objective pull x off, or to where a constraint is flat.

@@ -16,20 +16,38 @@ _MESSAGES = {
     Status.NON_FINITE: "A function or derivative is not finite (NaN or infinity) at x.",
     Status.STOPPED: "The callback stopped the run.",
 }
+_WRONG = "The values contradict a derivative that was given: try check_derivatives(problem, x)."
 _NAMED = 8
 
 
 def describe(run: Run, status: Status, inspection: Inspection, remark: str) -> str:
+    wrong = inspection.certificate.wrong_derivatives
     if status is Status.CONVERGED:
-        return _MESSAGES[status]
+        return f"{_MESSAGES[status]} {_WRONG}" if wrong else _MESSAGES[status]
     parts = [_MESSAGES[status], remark]
     if status in (Status.INFEASIBLE, Status.STALLED) and not inspection.certificate.feasible:
         parts.append(_violated(run, inspection))
-    if status is Status.STALLED:
-        if any(function.jac is not None for function in (run.objective, *run.nonlinear)):
-            parts.append("A wrong derivative is a common cause: try check_derivatives(problem).")
+    if wrong:
+        parts.append(_WRONG)
+    elif _may_be_derivatives(run, status):
+        parts.append("A wrong derivative is a common cause: try check_derivatives(problem).")
+    if status is Status.STALLED and not wrong:
         parts.append("If the functions are noisy or not smooth, try a larger tol.")
     return " ".join(filter(None, parts))
+
+
+def _may_be_derivatives(run: Run, status: Status) -> bool:
+    constraints = (*run.nonlinear, *run.problem._intervals.values())
+    of_constraints = any(constraint.jac is not None for constraint in constraints)
+    if status is Status.INFEASIBLE:
+        return of_constraints
+    endless = status is Status.MAX_ITERATIONS and run.options["maxiter"] is None
+    return (endless or status is Status.STALLED) and (of_constraints or run.problem.jac is not None)
+
+
+def listed(names: list[str]) -> str:
+    rest = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + rest
 
 
 def _violated(run: Run, inspection: Inspection) -> str:
@@ -37,7 +55,4 @@ def _violated(run: Run, inspection: Inspection) -> str:
         return ""
     violations = run.violations(inspection.rows)
     names = run.row_names(np.flatnonzero(violations > 1e-9 * violations.max()))
-    if not names:
-        return ""
-    rest = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return f"Violated, by up to {violations.max():.3g}: {', '.join(names[:_NAMED])}{rest}."
+    return f"Violated, by up to {violations.max():.3g}: {listed(names)}." if names else ""

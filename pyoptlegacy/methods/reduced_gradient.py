@@ -5,9 +5,8 @@ import numpy as np
 from .._shims.greg import run_quasi_newton
 from ..model.inputs import Array
 from ..model.status import Status
+from .messages import listed
 from .method import EQUALITY, MINIMAX, NONLINEAR, Method, Outcome, Run
-
-_NAMED = 8
 
 
 def solve(run: Run) -> Outcome:
@@ -18,11 +17,8 @@ def solve(run: Run) -> Outcome:
     if status != Status.INFEASIBLE:
         return Outcome(x, status)
     names = _conflict(run, shares)
-    rest = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    remark = f"In conflict: {', '.join(names[:_NAMED])}{rest}." if names else ""
-    if any(function.jac is not None for function in run.nonlinear):
-        remark += " A wrong derivative can look like this: try check_derivatives(problem)."
-    return Outcome(x, status, remark.strip(), {"conflict": names})
+    remark = f"In conflict: {listed(names)}." if names else ""
+    return Outcome(x, status, remark, {"conflict": names})
 
 
 def _conflict(run: Run, shares: Array) -> list[str]:

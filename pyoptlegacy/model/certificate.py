@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._shims import optimality
+from .._shims.bridge import Stop
 from . import inputs
-from .evaluation import Evaluation
+from .evaluation import Differenced, Evaluation
 from .inputs import Array
 from .problem import Problem, require_problem
 
@@ -22,6 +23,9 @@ class Certificate:
     `multipliers` has an array for each constraint: the change in the optimum for a unit rise of
     the row's active limit. `bound_multipliers` is the same for the bounds. `weights` gives each
     minimax function's share in the balance of gradients.
+
+    `wrong_derivatives` is true if the functions' values contradicted the derivatives given. The
+    verdict and the multipliers then come from differences.
     """
 
     tol: float
@@ -31,6 +35,7 @@ class Certificate:
     multipliers: list[Array]
     bound_multipliers: Array
     weights: Array = field(repr=False)
+    wrong_derivatives: bool = False
 
     @property
     def feasible(self) -> bool:
@@ -52,6 +57,8 @@ class Certificate:
             verdict = "holds"
         else:
             verdict = "not stationary" if self.feasible else "infeasible"
+        if self.wrong_derivatives:
+            verdict += " by differences, since a derivative is wrong"
         return f"{verdict} (violation {self.violation:.2g}, residual {self.residual:.2g})"
 
 
@@ -99,7 +106,7 @@ def inspect_rows(evaluation: Evaluation, x: Array, tol: float) -> Inspection:
         upper = np.concatenate((evaluation.row_upper, upper))
     # Where the start is zero, a modest size is the cautious guess.
     typical = np.array([min(abs(value), 1.0) or 0.1 for value in evaluation.problem.x0.tolist()])
-    status, violation, distance, residual, fun, active, f, rows, weights, multipliers = (
+    status, wrong, violation, distance, residual, fun, active, f, rows, weights, multipliers = (
         optimality.check(evaluation, x, typical, lower, upper, tol)
     )
     if evaluation.mirrored:
@@ -108,6 +115,14 @@ def inspect_rows(evaluation: Evaluation, x: Array, tol: float) -> Inspection:
     if evaluation.problem.constraints:
         by_constraint = [multipliers[span] for _, span in sorted(evaluation.row_slices().items())]
     certificate = Certificate(
-        tol, violation, distance, residual, by_constraint, multipliers[p:], weights
+        tol, violation, distance, residual, by_constraint, multipliers[p:], weights, wrong
     )
+    if wrong:
+        try:
+            again = inspect_rows(Differenced(evaluation, x), x, tol)
+        except Stop as stop:
+            status = stop.status
+        else:
+            again.certificate.wrong_derivatives = True
+            return again
     return Inspection(certificate, fun, f, active, rows[:p], status)

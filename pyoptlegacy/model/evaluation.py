@@ -97,5 +97,20 @@ class Evaluation(Evaluator):
             return np.maximum(np.maximum(self.row_lower - rows, rows - self.row_upper), 0.0)
 
 
+class Differenced(Evaluation):
+    """`whole`, prepared at x, with differences for every derivative. Calls count towards it."""
+
+    def __init__(self, whole: Evaluation, x: Array) -> None:
+        vars(self).update(vars(whole), workers=None)
+        functions = []
+        for given in (whole.objective, *whole.nonlinear):
+            function = Function(given.probe, None, (), whole.n, given.name, given.size)
+            function.roundoff = given.roundoff
+            function.differences = self.differences(widen=given is whole.objective)
+            functions.append(function)
+        Evaluator.__init__(self, functions[0], whole.matrix, tuple(functions[1:]), whole.mirrored)
+        self.measure(x)
+
+
 def _joined(arrays: list[Array]) -> Array:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)

@@ -44,7 +44,7 @@ class _Sampled(Evaluation):
         self.problem = copy.copy(whole.problem)
         self.problem.over = None
         self.problem._nonlinear = whole.problem._nonlinear + [rows for rows, _ in extra]
-        self.lower, self.upper = whole.lower, whole.upper
+        self.lower, self.upper, self.typical = whole.lower, whole.upper, whole.typical
         linear = len(whole.matrix)
         self.row_lower, self.row_upper = whole.row_lower[:linear], whole.row_upper[:linear]
         nonlinear = (*whole.nonlinear, *(function for _, function in extra))

@@ -139,8 +139,10 @@ def test_ctrl_c_stops_the_running_solver_and_cancels_the_rest():
             self.count += 1
             if self.count == 3:
                 submitted.set()
-                # Holds the main thread here until the signal arrives.
-                stopped.wait(30)
+                # Holds the main thread here until the signal arrives. One long wait could miss a
+                # signal that came just before it.
+                for _ in range(3000):
+                    stopped.wait(0.01)
             return super().submit(job)
 
     def endless(fun, x0, **_):

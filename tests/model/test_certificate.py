@@ -106,3 +106,32 @@ def test_nothing_holds_where_a_function_is_not_finite(bad):
     assert not certify(Problem(lambda x: bad, [1], jac=lambda x: [0]), [1]).holds
     row = NonlinearConstraint(lambda x: bad, 0, np.inf)
     assert not certify(Problem(lambda x: 0, [1], constraints=row), [1]).feasible
+
+
+def test_a_wrong_derivative_is_replaced_by_differences():
+    floor = LinearConstraint([[1]], lb=1)
+    doubled = Problem(lambda x: x @ x, [2], jac=lambda x: 4 * x, constraints=floor)
+    certificate = certify(doubled, [1])
+    assert certificate.holds
+    assert certificate.wrong_derivatives
+    assert certificate.multipliers[0] == pytest.approx([2])
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1, 1e6])
+def test_a_root_of_a_wrong_gradient_is_not_stationary(scale):
+    shifted = Problem(lambda x: scale * x @ x, [2, 2], jac=lambda x: scale * (2 * x - [0, 0.01]))
+    assert not certify(shifted, [0, 0.005]).stationary
+
+
+def test_the_spot_check_stays_within_the_active_constraints():
+    def fun(x):
+        assert x[0] >= x[1]
+        return x[0] - x[1] + (x.sum() - 2) ** 2
+
+    def jac(x):
+        return np.array([1, -1]) + 2 * (x.sum() - 2)
+
+    order = LinearConstraint([[1, -1]], lb=0)
+    certificate = certify(Problem(fun, [1, 1], jac=jac, constraints=order), [1, 1])
+    assert certificate.holds
+    assert not certificate.wrong_derivatives

@@ -95,6 +95,7 @@ contains
     integer :: cuts
 
     theta = longest
+    gain = zero
     cuts = 0
     if (run%parm%kfil == 0) then
       call steps_to_bounds(run, reach)
