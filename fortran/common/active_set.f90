@@ -6,8 +6,8 @@
 !> Q Q^T = B^-1 for work in the metric B. Only reflections and rotations change it, so that
 !> product is kept.
 module active_set_mod
-  use dense_mod, only: dot, length, multiply, multiply_transposed
-  use kinds_mod, only: wp, one, zero
+  use dense_mod, only: dot, length, multiply, multiply_transposed, sole_entry
+  use kinds_mod, only: wp, eps, one, zero
   implicit none (type, external)
   private
 
@@ -76,8 +76,14 @@ contains
     class(active_set), intent(in) :: self
     real(wp), intent(in) :: v(self%n)
     real(wp), intent(out) :: w(self%n)
+    integer :: j
 
-    call multiply_transposed(self%n, self%n, self%q, v, w)
+    j = sole_entry(v)
+    if (j > 0) then
+      w = v(j) * self%q(j, :)
+    else
+      call multiply_transposed(self%n, self%n, self%q, v, w)
+    end if
   end subroutine transform
 
   !> Whether the transformed vector w lies in the span of the normals, to a relative tolerance.
@@ -120,10 +126,19 @@ contains
     self%r(k, k) = pivot
     mirror(k:) = -w(k:) / pivot
     mirror(k) = mirror(k) + one
-    call multiply(n, n - k + 1, self%q(:, k:), mirror(k:), image)
+    ! A bound's normal often meets few columns of Q, and then costs n operations and not n^2.
+    where (abs(mirror(k:)) < eps / n) mirror(k:) = zero
+    if (4 * count(abs(mirror(k:)) > zero) < n - k) then
+      image = zero
+      do j = k, n
+        if (abs(mirror(j)) > zero) image = image + mirror(j) * self%q(:, j)
+      end do
+    else
+      call multiply(n, n - k + 1, self%q(:, k:), mirror(k:), image)
+    end if
     image = image * (2 / dot(n - k + 1, mirror(k:), mirror(k:)))
     do j = k, n
-      self%q(:, j) = self%q(:, j) - mirror(j) * image
+      if (abs(mirror(j)) > zero) self%q(:, j) = self%q(:, j) - mirror(j) * image
     end do
   end subroutine add
 

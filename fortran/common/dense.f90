@@ -5,6 +5,7 @@ module dense_mod
   implicit none (type, external)
   private
   public :: dot, length, all_finite, multiply, multiply_transposed, solve_linear, irregular
+  public :: sole_entry
 
 contains
 
@@ -46,6 +47,22 @@ contains
     end do
     all_finite = sum(partial) + sum(zero * a(n - mod(n, 4) + 1:)) <= zero
   end function all_finite
+
+  !> The index of the only entry that is not zero, as in the normal of a bound, or else 0.
+  pure integer function sole_entry(a)
+    real(wp), contiguous, intent(in) :: a(:)
+    integer :: i
+
+    sole_entry = 0
+    do i = 1, size(a)
+      if (abs(a(i)) <= zero) cycle
+      if (sole_entry > 0) then
+        sole_entry = 0
+        return
+      end if
+      sole_entry = i
+    end do
+  end function sole_entry
 
   !> y = A x
   pure subroutine multiply(n, m, a, x, y)

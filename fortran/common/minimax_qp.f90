@@ -10,7 +10,7 @@
 !> that the constraints are consistent must test the answer.
 module minimax_qp_mod
   use active_set_mod, only: active_set
-  use dense_mod, only: dot, length, multiply, multiply_transposed
+  use dense_mod, only: dot, length, multiply, multiply_transposed, sole_entry
   use kinds_mod, only: wp, big, eps, one, zero
   implicit none (type, external)
   private
@@ -35,7 +35,8 @@ module minimax_qp_mod
     real(wp), allocatable, private :: work(:)
   contains
     procedure :: create, solve, leader_weight, combine
-    procedure, private :: warm_start, solve_on_members, refine, enter, remove
+    procedure, private :: warm_start, guess_bounds, guess, drop_guesses, solve_on_members
+    procedure, private :: refine, enter, remove
     procedure, private :: worst_constraint, worst_function
   end type minimax_qp
 
@@ -63,6 +64,7 @@ contains
     logical :: entered
 
     call self%warm_start(f, g, c, a)
+    call self%guess_bounds(f, g, c, a)
     self%passed_over = .false.
     self%listed = 0
     do step = 1, 200 + 50 * self%set%n
@@ -114,45 +116,87 @@ contains
     end do
   end subroutine combine
 
-  !> Factorise the equalities and the previous members, then drop those that pull the wrong way.
+  !> Factorise the equalities and the previous members.
   pure subroutine warm_start(self, f, g, c, a)
     class(minimax_qp), intent(inout) :: self
     real(wp), contiguous, intent(in) :: f(:), g(:, :), c(:), a(:, :)
-    real(wp) :: v(self%set%n), w(self%set%n), lowest
-    integer :: previous(self%set%n), kept, k, member, position, step
+    integer :: previous(self%set%n), kept, k
 
-    associate (set => self%set)
-      kept = set%count
-      previous(:kept) = set%member(:kept)
-      if (.not. any(previous(:kept) > 0)) set%leader = max(1, maxloc(f, dim=1))
-      set%count = 0
-      do k = 1, self%equalities + kept
-        member = -k
-        if (k > self%equalities) then
-          member = previous(k - self%equalities)
-          if (is_equality(self, member)) cycle
-        end if
-        call set%normal(member, g, a, v)
-        call set%transform(v, w)
-        ! A nearly dependent guess would only send h far away.
-        if (set%is_dependent(w, merge(10, 1000, k <= self%equalities) * self%dependence)) cycle
-        call set%add(member, w)
-      end do
-      do step = 0, set%n
-        call self%solve_on_members(f, g, c)
-        lowest = min(self%leader_weight(), zero)
-        position = 0
-        do k = 1, set%count
-          if (self%u(k) < lowest .and. .not. is_equality(self, set%member(k))) then
-            lowest = self%u(k)
-            position = k
-          end if
+    kept = self%set%count
+    previous(:kept) = self%set%member(:kept)
+    if (.not. any(previous(:kept) > 0)) self%set%leader = max(1, maxloc(f, dim=1))
+    self%set%count = 0
+    do k = 1, self%equalities
+      call self%guess(-k, g, a)
+    end do
+    do k = 1, kept
+      if (.not. is_equality(self, previous(k))) call self%guess(previous(k), g, a)
+    end do
+    call self%drop_guesses(f, g, c)
+  end subroutine warm_start
+
+  !> Where many bounds are violated, take them all at once. One by one, each would cost a solve.
+  pure subroutine guess_bounds(self, f, g, c, a)
+    class(minimax_qp), intent(inout) :: self
+    real(wp), contiguous, intent(in) :: f(:), g(:, :), c(:), a(:, :)
+    integer, parameter :: many = 16, rounds = 5
+    integer :: round, k
+
+    if (min(self%set%n, size(c) - self%equalities) < many) return
+    associate (wanted => self%passed_over, slack => self%work(:size(c)))
+      do round = 1, rounds
+        call multiply_transposed(self%set%n, size(c), a, self%h, slack)
+        wanted = c + slack < -self%constraint_noise
+        wanted(:self%equalities) = .false.
+        do k = 1, self%set%count
+          if (self%set%member(k) < 0) wanted(-self%set%member(k)) = .false.
         end do
-        if (.not. lowest < zero) exit
-        call self%remove(position)
+        do k = 1, size(c)
+          if (wanted(k)) wanted(k) = sole_entry(a(:, k)) > 0
+        end do
+        if (count(wanted) < many) return
+        do k = 1, size(c)
+          if (wanted(k)) call self%guess(-k, g, a)
+        end do
+        call self%drop_guesses(f, g, c)
       end do
     end associate
-  end subroutine warm_start
+  end subroutine guess_bounds
+
+  !> Add a member without a test of its multiplier. A nearly dependent one would send h far away.
+  pure subroutine guess(self, member, g, a)
+    class(minimax_qp), intent(inout) :: self
+    integer, intent(in) :: member
+    real(wp), contiguous, intent(in) :: g(:, :), a(:, :)
+    real(wp) :: v(self%set%n), w(self%set%n), tolerance
+
+    call self%set%normal(member, g, a, v)
+    call self%set%transform(v, w)
+    tolerance = merge(10, 1000, is_equality(self, member)) * self%dependence
+    if (.not. self%set%is_dependent(w, tolerance)) call self%set%add(member, w)
+  end subroutine guess
+
+  !> Solve on the members, and drop those that pull the wrong way.
+  pure subroutine drop_guesses(self, f, g, c)
+    class(minimax_qp), intent(inout) :: self
+    real(wp), contiguous, intent(in) :: f(:), g(:, :), c(:)
+    real(wp) :: lowest
+    integer :: k, position, step
+
+    do step = 0, self%set%n
+      call self%solve_on_members(f, g, c)
+      lowest = min(self%leader_weight(), zero)
+      position = 0
+      do k = 1, self%set%count
+        if (self%u(k) < lowest .and. .not. is_equality(self, self%set%member(k))) then
+          lowest = self%u(k)
+          position = k
+        end if
+      end do
+      if (.not. lowest < zero) exit
+      call self%remove(position)
+    end do
+  end subroutine drop_guesses
 
   !> The minimiser and the multipliers with every member held as an equality.
   pure subroutine solve_on_members(self, f, g, c)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from nonlinear_problems import CHEAP, chain, hs71, rosenbrock_in_a_ball
 from numpy.testing import assert_allclose
-from scipy.optimize import LinearConstraint, NonlinearConstraint, linprog
+from scipy.optimize import LinearConstraint, NonlinearConstraint, linprog, lsq_linear
 
 from pyoptlegacy import Status, minimax, minimize
 
@@ -248,3 +248,16 @@ def test_minimax_with_a_nonlinear_constraint():
     assert (result.success, result.method) == (True, "greg")
     assert_allclose([*result.x, result.fun], [1, 0, 5], atol=1e-6)
     assert result.active.tolist() == [0, 1]
+
+
+def test_hundreds_of_bounds_become_active_at_once():
+    rng = np.random.default_rng(0)
+    matrix, target = rng.normal(size=(400, 300)), rng.normal(size=400)
+    result = minimize(
+        lambda x: np.sum((matrix @ x - target) ** 2),
+        np.full(300, 0.01),
+        jac=lambda x: 2 * (matrix @ x - target) @ matrix,
+        bounds=[(0, 0.02)] * 300,
+    )
+    assert result.success
+    assert_allclose(result.x, lsq_linear(matrix, target, (0, 0.02), "bvls").x, atol=1e-7)
