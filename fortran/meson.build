@@ -8,6 +8,7 @@ common = static_library(
     'common/active_set.f90',
     'common/minimax_qp.f90',
     'common/metric.f90',
+    'common/step_length.f90',
     'common/curvature_probe.f90',
     'common/spot_check.f90',
     'common/optimality.f90',

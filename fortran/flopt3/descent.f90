@@ -5,6 +5,7 @@ module flopt3_descent_mod
   use flopt3_state_mod, only: state
   use kinds_mod, only: wp, big, eps, half, one, zero
   use status_mod, only: converged, must_end, running, stalled, unbounded
+  use step_length_mod, only: parabolic_cut
   use user_routine_mod, only: report_iterate
   implicit none (type, external)
   private
@@ -121,7 +122,7 @@ contains
       call test_step(run, u, d, decrease, status)
       cut = 0.25_wp
       if (status == running .and. decrease + run%noise < 0.1_wp * gain) then
-        cut = min(max(half * gain / (gain - decrease), 0.1_wp), half)
+        cut = parabolic_cut(gain, decrease)
         call correct(run, u, gain, d, decrease, status)
       end if
       if (must_end(status)) return

@@ -3,8 +3,9 @@
 module greg_line_search_mod
   use greg_iterate_mod, only: iterate
   use greg_restoration_mod, only: restore
-  use kinds_mod, only: wp, big, eps, half, one, zero
+  use kinds_mod, only: wp, big, eps, one, zero
   use status_mod, only: must_end, non_finite, running, stalled, unbounded
+  use step_length_mod, only: parabolic_cut, update_radius
   use user_routine_mod, only: get_values
   implicit none (type, external)
   private
@@ -42,7 +43,7 @@ contains
           call arrive(run, objective, defined, status)
           if (status == running) exit
         else
-          cut = min(max(half * fraction * gain / (fraction * gain - fall), 0.1_wp), half)
+          cut = parabolic_cut(fraction * gain, fall)
         end if
       end if
       if (must_end(status) .and. status /= stalled) return
@@ -54,11 +55,7 @@ contains
 
     call run%lagrangian_gradient(change)
     change = change - before
-    if (attempt > 1) then
-      run%radius = max(2 * fraction * run%move, 0.1_wp * run%radius)
-    else
-      run%radius = min(max(run%radius, 4 * fraction * run%move), 1.0e3_wp)
-    end if
+    call update_radius(run%radius, fraction * run%move, attempt > 1, 2)
   end subroutine line_search
 
   !> Differentiate at the trial point. If that fails, the model is left as it was.

@@ -8,6 +8,7 @@ module mmlc_quadratic_stage_mod
   use minimax_qp_mod, only: minimax_qp
   use mmlc_state_mod, only: region
   use status_mod, only: converged, must_end, non_finite, out_of_memory, running, stalled, unbounded
+  use step_length_mod, only: parabolic_cut, update_radius
   use user_routine_mod, only: get_jacobian, get_values, report_iterate, sharpen_differences, &
                               user_routine
   implicit none (type, external)
@@ -223,7 +224,7 @@ contains
           call get_jacobian(run%user, run%trial, run%g, status)
           if (status /= non_finite) exit
         else
-          cut = min(max(half * fraction * gain / (top - run%top + fraction * gain), 0.1_wp), half)
+          cut = parabolic_cut(fraction * gain, run%top - top)
         end if
       end if
       fraction = cut * fraction
@@ -232,11 +233,7 @@ contains
     end do
     if (status /= running) return
 
-    if (attempt > 1) then
-      run%radius = max(4 * fraction * move, 0.1_wp * run%radius)
-    else
-      run%radius = min(max(run%radius, 4 * fraction * move), 1.0e3_wp)
-    end if
+    call update_radius(run%radius, fraction * move, attempt > 1, 4)
     run%x(:) = run%trial
     run%f(:) = run%trial_f
     run%top = top

@@ -10,6 +10,7 @@ module interval_line_search_mod
   use kinds_mod, only: wp, eps, half, one, zero
   use metric_mod, only: update_metric
   use status_mod, only: must_end, non_finite, out_of_memory, running, stalled
+  use step_length_mod, only: parabolic_cut, update_radius
   implicit none (type, external)
   private
   public :: advance
@@ -52,7 +53,7 @@ contains
         call linear%build(run%problem, trial, .true., run%terms(:run%term_count), status)
         if (status /= non_finite) exit
       else if (status == running) then
-        cut = min(max(half * gain / (merit - now + gain), 0.1_wp), half)
+        cut = parabolic_cut(gain, now - merit)
       end if
       fraction = cut * fraction
       ceiling = now
@@ -61,11 +62,7 @@ contains
     end do
     if (status /= running) return
 
-    if (attempt > 1) then
-      run%radius = max(4 * fraction * move, 0.1_wp * run%radius)
-    else
-      run%radius = min(max(run%radius, 4 * fraction * move), 1.0e3_wp)
-    end if
+    call update_radius(run%radius, fraction * move, attempt > 1, 4)
     change = linear%combine(run%terms(:run%term_count)) - change
     moved = trial%x - run%here%x
     call learn_curvature(run, moved, change(:, 1), gain, ratio)
