@@ -7,6 +7,7 @@ from typing import Any
 
 from ..cards import Deck, decode
 from .deck import Job, read_deck
+from .json_lines import line_of
 from .limits import MAX_FILE_BYTES
 from .structure import Structure
 
@@ -29,7 +30,6 @@ def parse_jobs(content: bytes, name: str) -> list[Job]:
         model = json.loads(text, object_pairs_hook=_without_repeats)
         if not isinstance(model, dict):
             raise ValueError("the model must be one JSON object, in braces")
-        return [Job(Structure(model), None)]
     except json.JSONDecodeError as error:
         place = f"{name}, line {error.lineno}, column {error.colno}"
         raise ValueError(f"{place}: not valid JSON: {error.msg}") from None
@@ -37,6 +37,11 @@ def parse_jobs(content: bytes, name: str) -> list[Job]:
         raise ValueError(f"{name}: the JSON is nested too deeply") from None
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+    try:
+        return [Job(Structure(model), None)]
+    except ValueError as error:
+        line = line_of(text, getattr(error, "entry", "") or str(error))
+        raise ValueError(f"{name}{f', line {line}' if line else ''}: {error}") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
