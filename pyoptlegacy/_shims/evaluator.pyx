@@ -4,7 +4,6 @@ cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.object cimport PyObject
 from cpython.pyport cimport PY_SSIZE_T_MAX
-from libc.limits cimport INT_MAX
 from libc.string cimport memcpy
 from libc.time cimport time
 
@@ -15,6 +14,7 @@ from .bridge cimport (
 from .function cimport Function
 
 from .bridge import Stop
+from .function import MAX_JACOBIAN_ENTRIES
 
 cnp.import_array()
 
@@ -55,8 +55,11 @@ cdef class Evaluator(Bridge):
         self.load(CONSTRAINTS, numbers(point))
         for function in self.nonlinear:
             rows += function.size
-        if rows * self.n > INT_MAX:
-            raise ValueError(f"the constraints' Jacobian may have at most {INT_MAX} entries")
+        if rows * self.n > MAX_JACOBIAN_ENTRIES:
+            raise ValueError(
+                f"the constraints have {rows} rows of {self.n} variables: a dense Jacobian may "
+                f"have at most {MAX_JACOBIAN_ENTRIES:,} entries"
+            )
         self.m = self.objective.size * (1 + self.mirrored) if objective else 0
         self.p = rows
 

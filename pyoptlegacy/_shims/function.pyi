@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike, NDArray
 
 _Array = NDArray[np.float64]
 
+MAX_JACOBIAN_ENTRIES: int
+
 class Routine:
     size: int
     def __init__(self, address: int, data: int, size: int) -> None: ...

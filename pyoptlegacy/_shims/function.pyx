@@ -3,7 +3,6 @@
 cimport numpy as cnp
 from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.float cimport DBL_EPSILON, FLT_EPSILON
-from libc.limits cimport INT_MAX
 from libc.math cimport NAN
 from libc.string cimport memcmp, memcpy
 
@@ -15,8 +14,8 @@ from .bridge import Stop
 
 cnp.import_array()
 
-# Fortran counts the entries of a Jacobian in 32 bits.
-MAX_JACOBIAN_ENTRIES = INT_MAX
+# 800 MB, of which a solve holds several copies.
+MAX_JACOBIAN_ENTRIES = 100_000_000
 
 
 cdef class Routine:
@@ -161,10 +160,10 @@ cdef class Function:
         return self.keep_jacobian(x, self.apply(self.jac, x))
 
     cdef int set_size(self, Py_ssize_t size) except -1:
-        if size * self.n > MAX_JACOBIAN_ENTRIES // 2:
+        if size * self.n > MAX_JACOBIAN_ENTRIES:
             raise ValueError(
                 f"{self.name} has {size} values of {self.n} variables: a dense Jacobian may have "
-                f"at most {MAX_JACOBIAN_ENTRIES // 2} entries"
+                f"at most {MAX_JACOBIAN_ENTRIES:,} entries"
             )
         self.value_store = zeros(size + 1)
         self.slope_store = zeros(size * self.n)

@@ -9,11 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._shims.function import MAX_JACOBIAN_ENTRIES
+
 Array = NDArray[np.float64]
 
 
 def real_array(name: str, given: Any) -> Array:
     """A new C-ordered array of doubles."""
+    # A sparse matrix or a range may be tiny until it is copied.
+    size = len(given) if type(given) is range else math.prod(getattr(given, "shape", ()))
+    if size > MAX_JACOBIAN_ENTRIES:
+        raise ValueError(f"{name} has {size:,} entries, and the limit is {MAX_JACOBIAN_ENTRIES:,}")
     try:
         array = np.array(given.toarray() if hasattr(given, "toarray") else given, order="C")
         if array.dtype.kind == "O":

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeWarning
 
@@ -140,3 +141,11 @@ def test_limits_must_match_the_rows():
 def test_keep_feasible_is_not_silently_ignored():
     with pytest.warns(OptimizeWarning, match="keep_feasible"):
         Problem(square, [1, 2], constraints=NonlinearConstraint(sum, 0, 9, keep_feasible=True))
+
+
+def test_sizes_past_the_limits_are_refused_before_anything_is_copied():
+    with pytest.raises(ValueError, match="x0 has 10,000,000,000 entries, and the limit is"):
+        Problem(np.sum, range(10**10))
+    rows = LinearConstraint(scipy.sparse.eye(10**6, 5000), ub=1)
+    with pytest.raises(ValueError, match=r"constraints\[0\].A has 5,000,000,000 entries"):
+        Problem(np.sum, np.zeros(5000), constraints=rows)

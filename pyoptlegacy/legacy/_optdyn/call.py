@@ -11,6 +11,7 @@ from ..._shims.bridge import Bridge
 from ..._shims.optdyn import run_published
 from ...model import inputs
 from ...model.inputs import Array
+from ...model.problem import MAX_VARIABLES
 from ...model.status import Status
 from .._output import File, report_stream
 from .report import Report
@@ -57,6 +58,7 @@ def optdyn(
         With `z`, `f`, `status` and `iterates`, which holds z after 0, 1, 2, ... steps.
     """
     start, settings = inputs.vector("z", z), Settings.from_keywords(deck)
+    inputs.integer("the length of z", start.size, 1, MAX_VARIABLES)
     routines = PythonRoutines(funcf, gradf, funcg, gradg, funcph, gradph)
     with report_stream(file) as stream:
         return run(routines, start, *routines.count_constraints(start, settings), settings, stream)
