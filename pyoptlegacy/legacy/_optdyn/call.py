@@ -80,10 +80,14 @@ def run(
     outcome, status = run_published(Bridge(session), asdict(settings), z, pushg, pushph)
 
     ending = Exit.NON_FINITE if status == Status.NON_FINITE else list(Exit)[outcome]
+    f, psi = session.final_values(jp, jq)
+    if not np.isfinite(f + psi) and session.history:
+        # A step of the least length is forced, and may have left the functions' domain.
+        del session.iterates[-1], session.history[-1]
+        ending, (f, psi) = Exit.NON_FINITE, session.final_values(jp, jq)
     message = MESSAGES[ending]
     if ending is Exit.OPTIMAL and session.cost_weight <= 1e-12:
         message += " " + NO_INTERIOR
-    f, psi = session.final_values(jp, jq)
     at, iterates = session.at, np.array(session.iterates)
     result = OptdynResult(
         iterates[-1].copy(),

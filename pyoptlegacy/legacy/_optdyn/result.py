@@ -30,7 +30,7 @@ MESSAGES = {
     Exit.TINY_STEPS: "The step length stayed at its least for ten iterations.",
     Exit.INFEASIBLE: "No direction lowers the violation: the problem seems infeasible.",
     Exit.NO_DIRECTION: "The direction-finding problem has no positive push-off factor.",
-    Exit.NON_FINITE: "A user routine returned NaN or infinity at z.",
+    Exit.NON_FINITE: "A user routine returned NaN or infinity at z, or at the next iterate.",
 }
 NO_INTERIOR = (
     "The cost has no weight in the last direction, so the constraints may leave no interior "
