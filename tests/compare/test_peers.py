@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+import scipy
 from compare_cases import inside_the_circle, line_fit, says, two_wells
 from scipy.optimize import LinearConstraint, NonlinearConstraint, minimize, rosen
 
@@ -50,6 +51,8 @@ def test_a_constraint_that_mixes_equalities_with_inequalities(peer):
     row = only_row(Problem(lambda x: x @ x, [3, 3], constraints=both), peer)
     if peer in NO_EQUALITIES:
         assert "cannot take equality" in row.note
+    elif peer == "scipy:cobyla" and np.lib.NumpyVersion(scipy.__version__) < "1.16.0":
+        assert "'eq' not handled" in row.note
     else:
         assert row.x == pytest.approx([1.5, 0.5], abs=1e-5)
 

@@ -54,6 +54,7 @@ def test_default_reaches_the_minimum(name):
     assert result.analyses <= 25
 
 
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # SLSQP's, in SciPy 1.14
 @pytest.mark.parametrize("seed", range(12))
 def test_default_is_as_light_as_slsqp_on_random_structures(seed):
     structure = Structure.from_dict(random_structure(seed))
