@@ -37,7 +37,7 @@ module minimax_qp_mod
     procedure :: create, solve, leader_weight, combine
     procedure, private :: warm_start, guess_bounds, guess, drop_guesses, solve_on_members
     procedure, private :: refine, enter, remove
-    procedure, private :: worst_constraint, worst_function
+    procedure, private :: worst_constraint, worst_function, worst_among
   end type minimax_qp
 
 contains
@@ -52,7 +52,7 @@ contains
     if (stat /= 0) return
     allocate (self%h(n), self%z(n), self%u(n), self%constraint_noise(constraints), &
               self%shortlist(min(functions, 4 * n + 64)), self%passed_over(constraints), &
-              self%work(max(functions, constraints)), stat=stat)
+              self%work(constraints), stat=stat)
     if (stat == 0) self%constraint_noise = zero
   end subroutine create
 
@@ -143,7 +143,7 @@ contains
     integer :: round, k
 
     if (min(self%set%n, size(c) - self%equalities) < many) return
-    associate (wanted => self%passed_over, slack => self%work(:size(c)))
+    associate (wanted => self%passed_over, slack => self%work)
       do round = 1, rounds
         call multiply_transposed(self%set%n, size(c), a, self%h, slack)
         wanted = c + slack < -self%constraint_noise
@@ -348,22 +348,25 @@ contains
     end do
   end subroutine worst_constraint
 
-  !> Search the shortlist, and all functions only when that has no violated one left. The list
-  !> holds the worst of each block of functions: on a fine grid the worst overall are neighbours,
-  !> and one of them would serve for all.
+  !> Search the shortlist, and renew it only when it has no violated function left. It holds the
+  !> worst of each block of functions: on a fine grid the worst overall are neighbours, and one of
+  !> them would serve for all. Wide blocks are sampled first, so that one pass over all of them is
+  !> usually enough, to confirm the answer.
   pure subroutine worst_function(self, f, g, member, violation)
     class(minimax_qp), intent(inout) :: self
     real(wp), contiguous, intent(in) :: f(:), g(:, :)
     integer, intent(out) :: member
     real(wp), intent(out) :: violation
+    integer, parameter :: wide = 64
     real(wp) :: level, excess
-    integer :: pass, k, i, first, width
+    integer :: pass, k, i, first, last, width, stride
 
-    associate (set => self%set, n => self%set%n, m => size(f), work => self%work)
+    associate (set => self%set, n => self%set%n, m => size(f))
       level = dot(n, g(:, set%leader), self%h)
+      width = (m - 1) / size(self%shortlist) + 1
       member = 0
       violation = self%function_noise
-      do pass = 1, 2
+      do pass = 1, 3
         do k = 1, self%listed
           i = self%shortlist(k)
           excess = (f(i) - f(set%leader)) + (dot(n, g(:, i), self%h) - level)
@@ -373,22 +376,19 @@ contains
             member = i
           end if
         end do
-        if (member /= 0 .or. pass == 2 .or. self%listed == m) return
-
+        if (member /= 0 .or. pass == 3 .or. self%listed == m) return
         self%listed = 0
-        width = (m - 1) / size(self%shortlist) + 1
-        if (width > 1) then
-          call multiply_transposed(n, m, g, self%h, work)
-          work(:m) = (f - f(set%leader)) + (work(:m) - level)
-          do k = 1, set%count
-            if (set%member(k) > 0) work(set%member(k)) = zero
-          end do
-        end if
+        if (pass == 1 .and. width < wide) cycle
+
+        stride = merge(int(sqrt(0.5_wp * width)), 1, pass == 1)
         do first = 1, m, width
+          last = min(m, first + width - 1)
           i = first
           if (width > 1) then
-            i = first - 1 + max(1, maxloc(work(first:min(m, first + width - 1)), dim=1))
-            if (.not. work(i) > violation) cycle
+            call self%worst_among(f, g, level, first, last, stride, i, excess)
+            if (stride > 1) call self%worst_among(f, g, level, max(first, i - stride), &
+                                                  min(last, i + stride), 1, i, excess)
+            if (.not. excess > violation) cycle
           end if
           self%listed = self%listed + 1
           self%shortlist(self%listed) = i
@@ -396,6 +396,30 @@ contains
       end do
     end associate
   end subroutine worst_function
+
+  !> The function that is no member and most exceeds the leader, whose linear term is `level`.
+  pure subroutine worst_among(self, f, g, level, first, last, stride, worst, most)
+    class(minimax_qp), intent(in) :: self
+    real(wp), contiguous, intent(in) :: f(:), g(:, :)
+    real(wp), intent(in) :: level
+    integer, value :: first, last, stride
+    integer, intent(out) :: worst
+    real(wp), intent(out) :: most
+    real(wp) :: excess
+    integer :: i
+
+    worst = first
+    most = -big
+    do i = first, last, stride
+      excess = (f(i) - f(self%set%leader)) + (dot(self%set%n, g(:, i), self%h) - level)
+      if (.not. excess > most) cycle
+      if (excess > self%function_noise) then
+        if (any(self%set%member(:self%set%count) == i)) cycle
+      end if
+      most = excess
+      worst = i
+    end do
+  end subroutine worst_among
 
   pure logical function is_equality(qp, member)
     type(minimax_qp), intent(in) :: qp

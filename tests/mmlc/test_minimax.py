@@ -65,3 +65,14 @@ def test_degenerate_linear_problems_agree_with_an_lp(functions, rows, x0):
     assert result.status is (Status.CONVERGED if peer.success else Status.INFEASIBLE)
     if peer.success:
         assert result.fun == pytest.approx(peer.fun, abs=1e-7)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_fine_grid_in_any_order_gives_chebyshev_s_error(shuffled):
+    t = np.cos(np.linspace(0, np.pi, 24_001))
+    if shuffled:
+        np.random.default_rng(0).shuffle(t)
+    basis = np.vander(t, 6)
+    result = minimax(lambda c: basis @ c - t**6, np.zeros(6), jac=lambda c: basis, absolute=True)
+    assert result.success
+    assert result.fun == pytest.approx(2**-5, rel=1e-10)
