@@ -1,5 +1,6 @@
 """`minimax` beside SLSQP: whole calls, set-up and certificate included, at equal accuracy."""
 
+import hashlib
 import resource
 import subprocess
 import sys
@@ -101,7 +102,8 @@ def peak_jacobians():
 
 
 def fine_grid():
-    times = best_times(*(partial(ours, exponential_fit(points)) for points in (20_000, 200_000)))
+    fits = [partial(ours, exponential_fit(points)) for points in (20_000, 200_000)]
+    times = best_times(*fits, seconds=5)
     peak = subprocess.check_output([sys.executable, __file__, "memory"], text=True).strip()
     print(f"At 200,000 points: {times[1] / times[0]:.1f}x the time; peak memory {peak} Jacobians")
 
@@ -135,8 +137,17 @@ def two_threads():
         with ThreadPoolExecutor(threads) as pool:
             assert all(result.success for result in pool.map(ours, [problem] * 16))
 
-    one, two = best_times(partial(solve_all, 1), partial(solve_all, 2), seconds=2)
-    print(f"Two threads, solves of {1e3 * one / 16:.0f} ms: {one / two:.2f}x one thread")
+    def hash_all(threads):
+        """Work that shares nothing, to show what the machine's cores allow just now."""
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(lambda _: hashlib.pbkdf2_hmac("sha512", b"", b"", 50_000), range(16)))
+
+    calls = [partial(work, threads) for work in (solve_all, hash_all) for threads in (1, 2)]
+    one, two, plain_one, plain_two = best_times(*calls, seconds=15)
+    print(
+        f"Two threads, solves of {1e3 * one / 16:.0f} ms: {one / two:.2f}x one thread; "
+        f"independent hashes: {plain_one / plain_two:.2f}x"
+    )
 
 
 def main():

@@ -7,6 +7,7 @@
 !> product is kept.
 module active_set_mod
   use dense_mod, only: dot, length, multiply, multiply_transposed, sole_entry
+  use gradients_mod, only: column_of, sign_of
   use kinds_mod, only: wp, eps, one, zero
   implicit none (type, external)
   private
@@ -52,7 +53,8 @@ contains
     real(wp), intent(out) :: v(self%n)
 
     if (member > 0) then
-      v = g(:, self%leader) - g(:, member)
+      v = sign_of(g, self%leader) * g(:, column_of(g, self%leader)) &
+          - sign_of(g, member) * g(:, column_of(g, member))
     else
       v = a(:, -member)
     end if

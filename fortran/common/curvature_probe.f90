@@ -3,6 +3,7 @@
 !> step along the active constraints, from gradients at nearby points.
 module curvature_probe_mod
   use dense_mod, only: dot, length, multiply, multiply_transposed
+  use gradients_mod, only: column_of, sign_of
   use kinds_mod, only: wp, one, zero
   use status_mod, only: out_of_memory, running
   use user_routine_mod, only: get_constraint_jacobian, get_jacobian, user_routine
@@ -88,8 +89,13 @@ contains
     real(wp), contiguous, intent(in) :: g(:, :), a(:, :), weights(:), multipliers(:)
     real(wp), contiguous, intent(out) :: gradient(:)
     real(wp) :: pull(size(gradient))
+    integer :: i
 
-    call multiply(size(gradient), size(weights), g, weights, gradient)
+    gradient = zero
+    do i = 1, size(weights)
+      if (.not. abs(weights(i)) > zero) cycle
+      gradient = gradient + (sign_of(g, i) * weights(i)) * g(:, column_of(g, i))
+    end do
     call multiply(size(gradient), size(multipliers), a, multipliers, pull)
     gradient = gradient - pull
   end subroutine lagrangian_gradient

@@ -11,7 +11,9 @@
 module minimax_qp_mod
   use active_set_mod, only: active_set
   use dense_mod, only: dot, length, multiply, multiply_transposed, sole_entry
+  use gradients_mod, only: column_of, sign_of
   use kinds_mod, only: wp, big, eps, one, zero
+  use shortlist_mod, only: shortlist
   implicit none (type, external)
   private
 
@@ -29,15 +31,14 @@ module minimax_qp_mod
     real(wp) :: function_noise = zero
     real(wp), allocatable :: constraint_noise(:)
     real(wp), private :: pull = zero
-    integer, private :: listed = 0
-    integer, allocatable, private :: shortlist(:)
+    type(shortlist), private :: candidates
     logical, allocatable, private :: passed_over(:)
     real(wp), allocatable, private :: work(:)
   contains
     procedure :: create, solve, leader_weight, combine
     procedure, private :: warm_start, guess_bounds, guess, drop_guesses, solve_on_members
     procedure, private :: refine, enter, remove
-    procedure, private :: worst_constraint, worst_function, worst_among
+    procedure, private :: worst_constraint
   end type minimax_qp
 
 contains
@@ -51,9 +52,10 @@ contains
     call self%set%create(n, stat)
     if (stat /= 0) return
     allocate (self%h(n), self%z(n), self%u(n), self%constraint_noise(constraints), &
-              self%shortlist(min(functions, 4 * n + 64)), self%passed_over(constraints), &
-              self%work(constraints), stat=stat)
-    if (stat == 0) self%constraint_noise = zero
+              self%passed_over(constraints), self%work(constraints), stat=stat)
+    if (stat /= 0) return
+    self%constraint_noise = zero
+    call self%candidates%create(n, functions, stat)
   end subroutine create
 
   pure subroutine solve(self, f, g, c, a)
@@ -66,10 +68,12 @@ contains
     call self%warm_start(f, g, c, a)
     call self%guess_bounds(f, g, c, a)
     self%passed_over = .false.
-    self%listed = 0
+    self%candidates%listed = 0
     do step = 1, 200 + 50 * self%set%n
       call self%worst_constraint(c, a, member, violation)
-      if (member == 0) call self%worst_function(f, g, member, violation)
+      if (member == 0) then
+        call self%candidates%worst(self%set, f, g, self%h, self%function_noise, member, violation)
+      end if
       if (member == 0) exit
       call self%enter(member, violation, g, a, entered)
       ! Solving afresh, not moving h, keeps the errors of a long way round out of the answer.
@@ -100,15 +104,16 @@ contains
     real(wp), contiguous, intent(out) :: objective_sizes(:), constraint_sizes(:)
     integer :: k, member
 
-    objective = self%leader_weight() * g(:, self%set%leader)
+    objective = (self%leader_weight() * sign_of(g, self%set%leader)) &
+                * g(:, column_of(g, self%set%leader))
     objective_sizes = abs(objective)
     constraints = zero
     constraint_sizes = zero
     do k = 1, self%set%count
       member = self%set%member(k)
       if (member > 0) then
-        objective = objective + self%u(k) * g(:, member)
-        objective_sizes = objective_sizes + abs(self%u(k) * g(:, member))
+        objective = objective + (self%u(k) * sign_of(g, member)) * g(:, column_of(g, member))
+        objective_sizes = objective_sizes + abs(self%u(k) * g(:, column_of(g, member)))
       else
         constraints = constraints + self%u(k) * a(:, -member)
         constraint_sizes = constraint_sizes + abs(self%u(k) * a(:, -member))
@@ -206,7 +211,8 @@ contains
     integer :: k
 
     associate (set => self%set, n => self%set%n, z => self%z)
-      call set%transform(g(:, set%leader), w)
+      call set%transform(g(:, column_of(g, set%leader)), w)
+      w = sign_of(g, set%leader) * w
       self%pull = length(w)
       do k = 1, set%count
         z(k) = (set%shortfall(set%member(k), f, c) - dot(k - 1, set%r(:, k), z)) / set%r(k, k)
@@ -347,79 +353,6 @@ contains
       end if
     end do
   end subroutine worst_constraint
-
-  !> Search the shortlist, and renew it only when it has no violated function left. It holds the
-  !> worst of each block of functions: on a fine grid the worst overall are neighbours, and one of
-  !> them would serve for all. Wide blocks are sampled first, so that one pass over all of them is
-  !> usually enough, to confirm the answer.
-  pure subroutine worst_function(self, f, g, member, violation)
-    class(minimax_qp), intent(inout) :: self
-    real(wp), contiguous, intent(in) :: f(:), g(:, :)
-    integer, intent(out) :: member
-    real(wp), intent(out) :: violation
-    integer, parameter :: wide = 64
-    real(wp) :: level, excess
-    integer :: pass, k, i, first, last, width, stride
-
-    associate (set => self%set, n => self%set%n, m => size(f))
-      level = dot(n, g(:, set%leader), self%h)
-      width = (m - 1) / size(self%shortlist) + 1
-      member = 0
-      violation = self%function_noise
-      do pass = 1, 3
-        do k = 1, self%listed
-          i = self%shortlist(k)
-          excess = (f(i) - f(set%leader)) + (dot(n, g(:, i), self%h) - level)
-          if (excess > violation) then
-            if (any(set%member(:set%count) == i)) cycle
-            violation = excess
-            member = i
-          end if
-        end do
-        if (member /= 0 .or. pass == 3 .or. self%listed == m) return
-        self%listed = 0
-        if (pass == 1 .and. width < wide) cycle
-
-        stride = merge(int(sqrt(0.5_wp * width)), 1, pass == 1)
-        do first = 1, m, width
-          last = min(m, first + width - 1)
-          i = first
-          if (width > 1) then
-            call self%worst_among(f, g, level, first, last, stride, i, excess)
-            if (stride > 1) call self%worst_among(f, g, level, max(first, i - stride), &
-                                                  min(last, i + stride), 1, i, excess)
-            if (.not. excess > violation) cycle
-          end if
-          self%listed = self%listed + 1
-          self%shortlist(self%listed) = i
-        end do
-      end do
-    end associate
-  end subroutine worst_function
-
-  !> The function that is no member and most exceeds the leader, whose linear term is `level`.
-  pure subroutine worst_among(self, f, g, level, first, last, stride, worst, most)
-    class(minimax_qp), intent(in) :: self
-    real(wp), contiguous, intent(in) :: f(:), g(:, :)
-    real(wp), intent(in) :: level
-    integer, value :: first, last, stride
-    integer, intent(out) :: worst
-    real(wp), intent(out) :: most
-    real(wp) :: excess
-    integer :: i
-
-    worst = first
-    most = -big
-    do i = first, last, stride
-      excess = (f(i) - f(self%set%leader)) + (dot(self%set%n, g(:, i), self%h) - level)
-      if (.not. excess > most) cycle
-      if (excess > self%function_noise) then
-        if (any(self%set%member(:self%set%count) == i)) cycle
-      end if
-      most = excess
-      worst = i
-    end do
-  end subroutine worst_among
 
   pure logical function is_equality(qp, member)
     type(minimax_qp), intent(in) :: qp

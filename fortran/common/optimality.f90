@@ -3,6 +3,7 @@
 module optimality_mod
   use, intrinsic :: iso_c_binding, only: c_double, c_int
   use curvature_probe_mod, only: probe_curvature
+  use gradients_mod, only: column_of, sign_of
   use kinds_mod, only: wp, big, eps, one, zero
   use minimax_qp_mod, only: minimax_qp
   use spot_check_mod, only: spot_check
@@ -33,14 +34,15 @@ module optimality_mod
 contains
 
   !> `lower`, `upper` and `multipliers` cover the p constraint rows and then the n variables.
+  !> The m functions have gradients in `columns`, which is m or half of it; see `gradients_mod`.
   !> `measures` returns the violation, the scaled distance from feasibility and the scaled
   !> first-order residual; one that cannot be computed keeps the value that it came with.
   !> `suspect` comes in as 1 if the user gave any derivative, and stays so if one is found wrong.
-  subroutine check_optimality(user, n, m, p, x, typical, lower, upper, tol, roundoff, &
+  subroutine check_optimality(user, n, m, columns, p, x, typical, lower, upper, tol, roundoff, &
                               f, rows, weights, multipliers, measures, suspect, status) &
     bind(C, name="pyoptlegacy_check_optimality")
     type(user_routine), intent(in) :: user
-    integer(c_int), value :: n, m, p
+    integer(c_int), value :: n, m, columns, p
     real(c_double), intent(in) :: x(n), typical(n), lower(p + n), upper(p + n)
     real(c_double), value :: tol, roundoff
     real(c_double), intent(inout) :: f(m), rows(p + n), weights(m), multipliers(p + n), measures(3)
@@ -55,7 +57,7 @@ contains
     given = suspect /= 0
     suspect = 0
     unknown = measures(3)
-    allocate (g(n, m), a(n, p), stat=stat)
+    allocate (g(n, columns), a(n, p), stat=stat)
     status = out_of_memory
     if (stat /= 0) return
     call get_values(user, x, f, objective_status)
@@ -113,10 +115,10 @@ contains
     if (all(sizes >= one)) return
     leader = maxloc(f, dim=1)
     rate = zero
-    do i = 1, size(f)
+    do i = 1, size(g, 2)
       rate = max(rate, abs(g(:, i)))
     end do
-    rate = rate / max(abs(f(leader)) + sum(abs(g(:, leader) * x)), tiny(one))
+    rate = rate / max(abs(f(leader)) + sum(abs(g(:, column_of(g, leader)) * x)), tiny(one))
     do i = 1, size(c)
       rate = max(rate, abs(a(:, i)) / max(abs(c(i)) + sum(abs(a(:, i) * x)), tiny(one)))
     end do
@@ -189,7 +191,7 @@ contains
     if (.not. free_slope > zero) free_slope = min(maxval(terms), maxval(pull_terms, mask=free))
     free_slope = max(free_slope, 100 * eps)
     ! The weight may all lie on a flat function just below the top one, whose slope then counts.
-    top_slope = maxval(abs(g(:, maxloc(f, dim=1))) * sizes, mask=free) / slope
+    top_slope = maxval(abs(g(:, column_of(g, maxloc(f, dim=1)))) * sizes, mask=free) / slope
     gap_scale = max(min(one, abs(top) / slope), 0.1_wp * max(free_slope, top_slope))
     allowed = terms + min(pull_terms, maxval(terms)) + weakest * free_slope + 100 * eps / tol
     residual = maxval(abs(gradient) / allowed)
@@ -232,7 +234,7 @@ contains
 
     i = maxloc(f, dim=1)
     top = f(i)
-    slope = maxval(abs(g(:, i)) * sizes)
+    slope = maxval(abs(g(:, column_of(g, i))) * sizes)
     lowest = top - window * tol * max(min(slope, abs(top)), 0.1_wp * slope) - noise
     k = count(f >= lowest)
     allocate (near%functions(k), near%f(k), near%g(n, k), near%limits(l), near%factor(l), &
@@ -244,7 +246,7 @@ contains
       k = k + 1
       near%functions(k) = i
       near%f(k) = min(f(i) - top + noise, zero)
-      near%g(:, k) = g(:, i) * sizes
+      near%g(:, k) = sign_of(g, i) * g(:, column_of(g, i)) * sizes
     end do
 
     near%limits = chosen(:l)

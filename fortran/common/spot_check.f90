@@ -4,6 +4,7 @@
 module spot_check_mod
   use active_set_mod, only: active_set
   use dense_mod, only: dot, irregular, multiply, multiply_transposed
+  use gradients_mod, only: column_of, sign_of
   use kinds_mod, only: wp, half, one, zero
   use status_mod, only: non_finite, running
   use user_routine_mod, only: get_constraints, get_values, user_routine
@@ -42,7 +43,8 @@ contains
     if (stat /= 0) return
     self%direction(:) = sizes * inwards(set, equalities, upper - x >= x - lower)
     do i = 1, size(f)
-      if (abs(weights(i)) > zero) call add_term(self, weights(i), f(i), g(:, i), x)
+      if (.not. abs(weights(i)) > zero) cycle
+      call add_term(self, sign_of(g, i) * weights(i), f(i), g(:, column_of(g, i)), x)
     end do
     do i = 1, size(c)
       if (abs(multipliers(i)) > zero) call add_term(self, -multipliers(i), c(i), a(:, i), x)

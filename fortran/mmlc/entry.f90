@@ -96,16 +96,17 @@ contains
     status = merge(run%status, running, ifall == user_stop .or. ifall == bad_start)
   end subroutine run_published
 
-  subroutine run_quadratic(user, given, m, typical, radius, aim, roundoff, x, status) &
+  subroutine run_quadratic(user, given, m, columns, typical, radius, aim, roundoff, x, status) &
     bind(C, name="pyoptlegacy_mmlc_quadratic")
     type(user_routine), intent(in) :: user
     type(c_region), intent(in) :: given
-    integer(c_int), value :: m
+    integer(c_int), value :: m, columns
     real(c_double), intent(in) :: typical(given%n)
     real(c_double), value :: radius, aim, roundoff
     real(c_double), intent(inout) :: x(given%n)
     integer(c_int), intent(out) :: status
 
-    call quadratic_stage(user, region_of(given), m, typical, radius, aim, roundoff, x, status)
+    call quadratic_stage(user, region_of(given), m, columns, typical, radius, aim, roundoff, x, &
+                         status)
   end subroutine run_quadratic
 end module mmlc_entry_mod

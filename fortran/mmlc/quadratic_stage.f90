@@ -2,7 +2,7 @@
 !> linearised problem of stage 1 *with* the curvature of stage 2, as one quadratic programme. Once
 !> the active set has settled this is stage 2's step, but there is no waiting for that to happen.
 module mmlc_quadratic_stage_mod
-  use dense_mod, only: dot
+  use gradients_mod, only: column_of, slope_along
   use kinds_mod, only: wp, big, eps, half, one, zero
   use metric_mod, only: update_metric
   use minimax_qp_mod, only: minimax_qp
@@ -35,10 +35,11 @@ contains
 
   !> From a feasible x. `typical` holds the variables' least sizes, `radius` the first step's
   !> relative length, and `aim` the wanted relative error in the first-order conditions.
-  subroutine quadratic_stage(user, limits, m, typical, radius, aim, roundoff, x, status)
+  !> The m functions have gradients in `columns`, which is m or half of it; see `gradients_mod`.
+  subroutine quadratic_stage(user, limits, m, columns, typical, radius, aim, roundoff, x, status)
     type(user_routine), intent(in) :: user
     type(region), intent(in) :: limits
-    integer, intent(in) :: m
+    integer, intent(in) :: m, columns
     real(wp), intent(in) :: typical(:), radius, aim, roundoff
     real(wp), intent(inout) :: x(:)
     integer, intent(out) :: status
@@ -48,7 +49,7 @@ contains
     n = size(x)
     l = size(limits%b)
     status = out_of_memory
-    allocate (run%x(n), run%f(m), run%g(n, m), run%c(l), run%trial(n), run%trial_f(m), &
+    allocate (run%x(n), run%f(m), run%g(n, columns), run%c(l), run%trial(n), run%trial_f(m), &
               run%best(n), run%sizes(n), stat=stat)
     if (stat == 0) call run%qp%create(n, m, l, limits%equalities, stat)
     if (stat /= 0) return
@@ -147,14 +148,14 @@ contains
     integer :: i
 
     slopes = zero
-    do i = 1, size(run%f)
+    do i = 1, size(run%g, 2)
       slopes = max(slopes, abs(run%g(:, i)))
     end do
     scales = run%sizes
     ! A small start says little about a variable that hardly matters at that size.
     steepest = maxval(slopes * scales)
     where (slopes > zero) scales = max(scales, min(maxval(scales), steepest / slopes))
-    steepest = maxval(abs(run%g(:, maxloc(run%f, dim=1))) * scales)
+    steepest = maxval(abs(run%g(:, column_of(run%g, maxloc(run%f, dim=1)))) * scales)
     if (.not. steepest > zero) steepest = one
     scales = scales * (sqrt(radius) / sqrt(steepest))
     call run%qp%set%set_diagonal(scales)
@@ -172,12 +173,12 @@ contains
         qp%constraint_noise(k) = 4 * eps * (abs(limits%b(k)) + sum(abs(limits%a(:, k) * run%x)))
         if (abs(run%c(k)) <= qp%constraint_noise(k)) run%c(k) = zero
       end do
-      k = maxloc(run%f, dim=1)
+      k = column_of(run%g, maxloc(run%f, dim=1))
       run%noise = 4 * roundoff * (abs(run%top) + sum(abs(run%g(:, k) * run%x)))
       qp%function_noise = run%noise / 4
       call qp%solve(run%f, run%g, run%c, limits%a)
       k = qp%set%leader
-      run%predicted = (run%top - run%f(k)) - dot(size(run%x), run%g(:, k), qp%h)
+      run%predicted = (run%top - run%f(k)) - slope_along(run%g, k, qp%h)
     end associate
   end subroutine solve_subproblem
 

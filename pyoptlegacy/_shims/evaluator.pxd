@@ -21,7 +21,7 @@ cdef class Evaluator(Bridge):
     cdef double* iterate_store
     cdef time_t polled
 
-    cdef int serve(self, int request, const double* x, double* out) noexcept nogil
+    cdef int serve(self, int request, const double* x, int n_out, double* out) noexcept nogil
     cdef int load(self, int request, const double* x) except -1
     cdef int count_iterate(self, const double* x) noexcept nogil
     cdef cnp.ndarray request(self, int request, object x, Py_ssize_t size)

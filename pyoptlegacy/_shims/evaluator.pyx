@@ -114,7 +114,7 @@ cdef class Evaluator(Bridge):
             raise RuntimeError("the sizes of the functions have not been measured")
         point, out = doubles(x, self.n), zeros(size)
         self.load(request, numbers(point))
-        self.serve(request, numbers(point), numbers(out))
+        self.serve(request, numbers(point), size, numbers(out))
         return out
 
     cdef int answer_alone(
@@ -124,7 +124,7 @@ cdef class Evaluator(Bridge):
         if time(NULL) != self.polled:
             return NEEDS_PYTHON
         if request <= CONSTRAINT_JACOBIAN:
-            return self.serve(request, data, out)
+            return self.serve(request, data, n_out, out)
         if request == ITERATE and self.observer is None:
             return self.count_iterate(data)
         if request > SHARPEN and self.handler is None:
@@ -138,7 +138,7 @@ cdef class Evaluator(Bridge):
         PyErr_CheckSignals()
         if request <= CONSTRAINT_JACOBIAN:
             self.load(request, data)
-            return self.serve(request, data, out)
+            return self.serve(request, data, n_out, out)
         if request == ITERATE:
             self.iterate(copy_of(data, n_in), out[0], out[1])
         elif request == SHARPEN:
@@ -165,13 +165,14 @@ cdef class Evaluator(Bridge):
                 function.load_jacobian(x)
         return 0
 
-    cdef int serve(self, int request, const double* x, double* out) noexcept nogil:
+    cdef int serve(self, int request, const double* x, int n_out, double* out) noexcept nogil:
         """Copy the answer out, unless a function has to be called through Python first."""
         cdef bint slopes = request == JACOBIAN or request == CONSTRAINT_JACOBIAN
         cdef Py_ssize_t i, j, count, n = self.n
         if request == VALUES or request == JACOBIAN:
             count = fetch(self.objective, slopes, x, out)
-            for i in range(count if self.mirrored else 0):
+            # A caller that leaves no room for the negatives' gradients does without them.
+            for i in range(count if n_out > count else 0):
                 out[count + i] = -out[i]
             return NEEDS_PYTHON if count < 0 else RUNNING
         if slopes:

@@ -23,8 +23,8 @@ cdef extern void pyoptlegacy_mmlc_published(
     int* maxf, int* keqs, int* ifall, int* status,
 ) noexcept nogil
 cdef extern void pyoptlegacy_mmlc_quadratic(
-    user_routine* user, c_region* region, int m, const double* typical, double radius, double aim,
-    double roundoff, double* x, int* status,
+    user_routine* user, c_region* region, int m, int columns, const double* typical,
+    double radius, double aim, double roundoff, double* x, int* status,
 ) noexcept nogil
 
 
@@ -126,7 +126,8 @@ cdef class Region:
         cdef double* least = numbers(sizes)
         with nogil:
             pyoptlegacy_mmlc_quadratic(
-                &evaluator.user, &self.c, evaluator.m, least, radius, aim, roundoff, x, &status
+                &evaluator.user, &self.c, evaluator.m, evaluator.objective.size, least, radius,
+                aim, roundoff, x, &status,
             )
         return point, evaluator.finish(status)
 

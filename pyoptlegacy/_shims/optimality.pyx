@@ -9,10 +9,10 @@ from .evaluator cimport Evaluator
 cnp.import_array()
 
 cdef extern void pyoptlegacy_check_optimality(
-    user_routine* user, int n, int m, int p, const double* x, const double* typical,
-    const double* lower, const double* upper, double tol, double roundoff, double* f,
-    double* rows, double* weights, double* multipliers, double* measures, int* suspect,
-    int* status,
+    user_routine* user, int n, int m, int columns, int p, const double* x,
+    const double* typical, const double* lower, const double* upper, double tol, double roundoff,
+    double* f, double* rows, double* weights, double* multipliers, double* measures,
+    int* suspect, int* status,
 ) noexcept nogil
 
 
@@ -34,8 +34,8 @@ def check(Evaluator evaluator, point, typical_sizes, lower_limits, upper_limits,
         a[4][j] = NAN
     with nogil:
         pyoptlegacy_check_optimality(
-            &evaluator.user, n, m, p, a[0], a[1], a[2], a[3], tol, roundoff,
-            a[4], a[5], a[6], a[7], measures, &suspect, &status,
+            &evaluator.user, n, m, evaluator.objective.size, p, a[0], a[1], a[2], a[3], tol,
+            roundoff, a[4], a[5], a[6], a[7], measures, &suspect, &status,
         )
     evaluator.finish(status)
     top, active = top_and_active(evaluator, a[0], a[1], a[4], a[6], tol)
