@@ -37,8 +37,9 @@ def describe(run: Run, status: Status, inspection: Inspection, remark: str) -> s
 
 
 def _may_be_derivatives(run: Run, status: Status) -> bool:
-    constraints = (*run.nonlinear, *run.problem._intervals.values())
-    of_constraints = any(constraint.jac is not None for constraint in constraints)
+    given = [rows.jac for rows in run.nonlinear]
+    given += [constraint.jac for constraint in run.problem._intervals.values()]
+    of_constraints = any(jac is not None for jac in given)
     if status is Status.INFEASIBLE:
         return of_constraints
     endless = status is Status.MAX_ITERATIONS and run.options["maxiter"] is None
