@@ -48,15 +48,24 @@ cdef tuple top_and_active(
 ):
     """The largest value, and the functions that a move of relative size tol could raise to it."""
     cdef Py_ssize_t i, j, leader = 0, size = evaluator.objective.size, n = evaluator.n
-    cdef double slope = 0, lowest
+    cdef double slope = 0, spread = 0, unevenness = 0, lowest
     cdef cnp.npy_intp count = 0
     for i in range(evaluator.m):
         if f[i] > f[leader] or f[i] != f[i]:
             leader = i
+    for i in range(evaluator.m):
+        spread = max(spread, f[leader] - f[i])
+        if weights[i] > tol:
+            unevenness = max(unevenness, f[leader] - f[i])
     cdef const double* gradient = evaluator.objective.slope.out + leader % size * n
     for j in range(n):
         slope = max(slope, fabs(gradient[j]) * max(fabs(x[j]), typical[j]))
-    lowest = f[leader] - tol * max(min(slope, fabs(f[leader])), 0.1 * slope)
+    # In a close fit, such a move could raise every function. Then go by how level the peaks are.
+    lowest = f[leader] - min(
+        tol * max(min(slope, fabs(f[leader])), 0.1 * slope),
+        max(tol * fabs(f[leader]), 10 * tol * spread, 10 * unevenness)
+        + 16 * evaluator.roundoff() * slope,
+    )
     cdef Py_ssize_t mirror = evaluator.m - size
     cdef cnp.npy_intp room = size
     cdef cnp.ndarray active = cnp.PyArray_EMPTY(1, &room, cnp.NPY_INTP, 0)

@@ -38,6 +38,17 @@ def test_chebyshev_polynomial_on_a_fine_grid():
     assert_allclose(abs(result.residuals[result.active]), 2**-5, rtol=1e-5)
 
 
+@pytest.mark.parametrize(("target", "terms"), [(np.exp, 8), (np.sqrt, 12)])
+def test_only_the_peaks_of_a_close_fit_are_active(target, terms):
+    t = np.linspace(0, 1, 401)
+    basis = np.vander(t, terms)
+    result = minimax(
+        lambda x: basis @ x - target(t), np.zeros(terms), jac=lambda x: basis, absolute=True
+    )
+    signs = np.sign(result.residuals[result.active])
+    assert np.abs(np.diff(signs)).tolist() == [2] * terms
+
+
 def test_infeasible_constraints_are_named():
     rows = LinearConstraint([[1, 0], [0, 1], [1, 1]], [2, -9, -np.inf], [np.inf, 9, 1])
     result = minimax(lambda x: x, [0, 0], bounds=[(None, None), (0, 1)], constraints=rows)
