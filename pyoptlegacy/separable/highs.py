@@ -10,6 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from ..model import inputs
 from ..model.status import Status
+from .interruptible import Interruptible
 from .program import Mask, Outcome, Program, Vector, extremes, middle, unit_scale
 
 FEASIBILITY = 1e-9
@@ -35,6 +36,7 @@ class Highs:
         self.deadline = time.monotonic() + seconds
         self.iterations = 0
         self.subproblems = 0
+        self._call = Interruptible()
 
     def extend(self, seconds: float) -> None:
         """Once the time is up, allow a little more."""
@@ -88,16 +90,18 @@ class Highs:
         # SciPy gives no access to the absolute gap of 1e-6, so the costs are scaled instead.
         weight = 1e2 / max(min(magnitude or np.inf, program.typical_cost), 1e-13 * largest)
         for presolve in (True, False):
-            if (seconds := self.deadline - time.monotonic()) <= 0:
+            if time.monotonic() >= self.deadline:
                 return Outcome(Status.MAX_ITERATIONS)
-            found = milp(
-                program.cost * weight,
+            found = self._call(
+                milp,
+                self.deadline,
+                c=program.cost * weight,
                 integrality=integer.astype(np.uint8),
                 bounds=Bounds(program.lower, program.upper),
                 constraints=LinearConstraint(
                     _narrow(program.matrix), program.row_lower, program.row_upper
                 ),
-                options={"mip_rel_gap": 0.0, "time_limit": seconds, "presolve": presolve},
+                options={"mip_rel_gap": 0.0, "presolve": presolve},
             )
             self.subproblems += 1
             if found.status in (0, 1):  # any other verdict of the presolved model is checked
@@ -139,17 +143,19 @@ class Highs:
         capped = np.flatnonzero((lower < upper) & np.isfinite(upper))
         floored = np.flatnonzero((lower < upper) & np.isfinite(lower))
         for method, options in _INTERIOR * (program.cost.size > _MANY_COLUMNS) + _SIMPLEX:
-            if (seconds := self.deadline - time.monotonic()) <= 0:
+            if time.monotonic() >= self.deadline:
                 return Outcome(Status.MAX_ITERATIONS)
-            found = linprog(  # type: ignore[call-overload]  # the stubs omit sparse matrices
-                program.cost,
+            found = self._call(
+                linprog,
+                self.deadline,
+                c=program.cost,
                 A_ub=sparse.vstack([rows[capped], -rows[floored]]),
                 b_ub=np.append(upper[capped], -lower[floored]),
                 A_eq=rows[equal],
                 b_eq=upper[equal],
                 bounds=np.column_stack([program.lower, program.upper]),
                 method=method,
-                options={"time_limit": seconds, **options},
+                options=options,
             )
             self.subproblems += 1
             self.iterations += found.nit or 0
