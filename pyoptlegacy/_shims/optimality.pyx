@@ -46,7 +46,7 @@ cdef tuple top_and_active(
     Evaluator evaluator, const double* x, const double* typical, const double* f,
     const double* weights, double tol,
 ):
-    """The largest value, and the functions that a move of relative size tol could raise to it."""
+    """The largest value, and the functions that are level with it or bear a weight."""
     cdef Py_ssize_t i, j, leader = 0, size = evaluator.objective.size, n = evaluator.n
     cdef double slope = 0, spread = 0, unevenness = 0, lowest
     cdef cnp.npy_intp count = 0
@@ -60,7 +60,8 @@ cdef tuple top_and_active(
     cdef const double* gradient = evaluator.objective.slope.out + leader % size * n
     for j in range(n):
         slope = max(slope, fabs(gradient[j]) * max(fabs(x[j]), typical[j]))
-    # In a close fit, such a move could raise every function. Then go by how level the peaks are.
+    # Level means within a move of relative size tol. In a close fit that takes in every
+    # function, so the evenness of the peaks caps it.
     lowest = f[leader] - min(
         tol * max(min(slope, fabs(f[leader])), 0.1 * slope),
         max(tol * fabs(f[leader]), 10 * tol * spread, 10 * unevenness)

@@ -3,6 +3,7 @@
 The child runs this file as a script, so it imports nothing of the package.
 """
 
+import math
 import os
 import pickle
 import signal
@@ -25,21 +26,21 @@ class Interruptible:
         self._last_was_long = False
 
     def __call__(self, solver: Callable[..., Any], deadline: float, **arguments: Any) -> Any:
-        def within(seconds: float) -> dict[str, Any]:
+        def within(seconds: float = math.inf) -> dict[str, Any]:
             limit = max(min(seconds, deadline - time.monotonic()), 0.0)
             return arguments | {"options": arguments["options"] | {"time_limit": limit}}
 
         # Starting again would cost too much of a short time limit.
         if deadline - time.monotonic() < 5 * PATIENCE or not _awaits_ctrl_c():
-            return solver(**within(float("inf")))
+            return solver(**within())
         if not self._last_was_long:
             found = solver(**within(PATIENCE))
             if found.status != _OUT_OF_TIME:
                 return found
         began = time.monotonic()
-        found = _in_child(solver, within(float("inf")))
+        found = _in_child(solver, within())
         self._last_was_long = time.monotonic() - began > PATIENCE
-        return solver(**within(float("inf"))) if found is None else found
+        return solver(**within()) if found is None else found
 
 
 def _awaits_ctrl_c() -> bool:
